@@ -1,0 +1,1 @@
+"""Plain types shared by every layer. Nothing here does I/O."""

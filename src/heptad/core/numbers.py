@@ -1,0 +1,42 @@
+"""The one way to read a number that a person typed."""
+
+import math
+import re
+
+from heptad.core.errors import InputError, quoted
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = r"[+-]?[1-9]\d{{0,2}}([{}]\d{{3}})+"
+_IGNORED = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+
+
+def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> float:
+    """Read a finite number, with a decimal point or comma, thousands marks or a percent sign.
+
+    `decimal_comma` says that the file may come from a locale where 1.234 is a whole number.
+
+    >>> [parse_number(text, "cost") for text in ("0,5", "50 %", "1.234,5", "1 234", "$12.50")]
+    [0.5, 0.5, 1234.5, 1234.0, 12.5]
+    """
+    text = _IGNORED.sub("", str(value).strip().replace("−", "-"))
+    percent = text.endswith("%")
+    text = text.removesuffix("%").strip()
+    doubtful = ",." if decimal_comma else ","
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{doubtful}]\d{{3}}", text):
+        whole = re.sub("[,.]", "", text)
+        raise InputError(
+            f"{place}: {quoted(value)} could be a whole number or a decimal. "
+            f"Write {whole}, or {text}0 for the decimal."
+        )
+    text = _without_grouping(text).replace(",", ".")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(f"{place}: {quoted(value)} is not a number. Write one such as 0.5.")
+    return float(f"{float(text) / 100:.15g}") if percent else float(text)
+
+
+def _without_grouping(text: str) -> str:
+    for marks, decimal in ((" \u00a0\u202f'’", ".,"), (",", "."), (".", ",")):
+        if re.fullmatch(_GROUPED.format(marks) + rf"([{decimal}]\d+)?", text):
+            is_plain_decimal = marks == "." and _PLAIN.fullmatch(text)
+            return text if is_plain_decimal else re.sub(f"[{marks}]", "", text)
+    return text

@@ -1,0 +1,44 @@
+"""Small pieces of English that several outputs share."""
+
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[str], most: int | None = None, conjunction: str = "and") -> str:
+    """Join items as in a sentence, naming at most `most` of them.
+
+    >>> listing(["a", "b", "c"]), listing("abcde", most=2)
+    ('a, b and c', 'a, b and 3 more')
+    """
+    words = list(items)
+    if most is not None and len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def counted(number: float, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "control"), counted(1200, "control")
+    ('1 control', '1,200 controls')
+    """
+    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(number: float) -> str:
+    """A cost or a count, without needless decimals."""
+    return f"{number:,.4f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """A share as a whole percentage that never rounds to nothing or to everything.
+
+    >>> percent(0.704), percent(0.002), percent(0.998), percent(1.0)
+    ('70%', '<1%', '>99%', '100%')
+    """
+    if 1e-9 < share < 0.005:
+        return "<1%"
+    if 0.995 <= share < 1 - 1e-9:
+        return ">99%"
+    return f"{share:.0%}"

@@ -1,0 +1,127 @@
+"""The one way to read a JSON, YAML or TOML document."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from heptad.core.errors import InputError, quoted
+from heptad.files import limits
+from heptad.files.reading import InputFile, check_size
+
+
+def read_document(file: InputFile) -> Any:
+    """Parse a document by its extension, or as JSON where that says nothing."""
+    text = file.text()
+    try:
+        if file.suffix == ".toml":
+            document = _toml(file.name, text)
+        elif file.suffix in (".yaml", ".yml"):
+            document = _yaml(file.name, text)
+        else:
+            document = _json(file.name, text)
+    except RecursionError:
+        raise _too_deep(file.name) from None
+    _check_extent(file.name, document)
+    return document
+
+
+@contextmanager
+def expecting(file: InputFile, kind: str) -> Iterator[None]:
+    """Turn a missing key or a wrong type, met while walking a document, into a clear error."""
+    try:
+        yield
+    except (KeyError, IndexError, TypeError, AttributeError, StopIteration) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else "its structure differs"
+        raise InputError(
+            f"{file.name}: this is not {kind}: {cause}. Check that it is the right file, and whole."
+        ) from None
+
+
+def _json(name: str, text: str) -> Any:
+    if text.count(",") + text.count("[") + text.count("{") > limits.VALUES:
+        raise _too_many(name)
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            _check_unique(name, [key for key, _ in pairs])
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}, column {error.colno}: not valid JSON "
+            f"({error.msg}). Mend the syntax there."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{name}: a number has too many digits. Shorten it.") from None
+
+
+def _toml(name: str, text: str) -> Any:
+    check_size(name, len(text), limits.MEGABYTE)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"{name}: not valid TOML: {error}. Mend the syntax there.") from None
+
+
+def _yaml(name: str, text: str) -> Any:
+    """Every scalar stays text, so that `no`, `1.10` and `0,7` reach our parsers as typed."""
+    import yaml
+
+    class Loader(yaml.BaseLoader):
+        def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+            keys = [key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode)]
+            _check_unique(f"{name}, near line {node.start_mark.line + 1}", keys)
+            return super().construct_mapping(node, deep)
+
+    check_size(name, len(text), limits.YAML_BYTES)
+    try:
+        return yaml.load(text, Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{name}, line {mark.line + 1}" if mark else name
+        problem = getattr(error, "problem", None) or "a character is not allowed"
+        raise InputError(f"{place}: not valid YAML ({problem}). Mend the syntax there.") from None
+
+
+def _check_unique(place: str, keys: list[str]) -> None:
+    seen = set()
+    for key in keys:
+        if key in seen:
+            raise InputError(f"{place}: the key {quoted(key)} is given twice. Keep one.")
+        seen.add(key)
+
+
+def _check_extent(name: str, document: Any) -> None:
+    """Walk level by level, so that aliases count as often as they are used."""
+    level, total = [document], 0
+    for _ in range(limits.NESTING):
+        containers = [item for item in level if isinstance(item, dict | list)]
+        total += sum(map(len, containers))
+        if total > limits.VALUES:
+            raise _too_many(name)
+        level = [
+            child
+            for item in containers
+            for child in (item.values() if isinstance(item, Mapping) else item)
+        ]
+        if not level:
+            return
+    raise _too_deep(name)
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name}: nested more than {limits.NESTING} levels deep. Flatten it.")
+
+
+def _too_many(name: str) -> InputError:
+    return InputError(
+        f"{name}: holds or expands to more than {limits.VALUES:,} values. "
+        "Keep only the part that Heptad needs."
+    )

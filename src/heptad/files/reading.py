@@ -1,0 +1,97 @@
+"""A file's bytes and text, however it was saved."""
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from heptad.core.errors import InputError
+from heptad.files import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """The unpacked bytes of a file, with the name to use in messages."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> "InputFile":
+        """Read a file from disk, plain or gzipped."""
+        try:
+            with Path(path).open("rb") as stream:
+                data = stream.read(limits.FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be read ({error.strerror}). Check the path."
+            ) from None
+        return cls.unpack(str(path), data)
+
+    @classmethod
+    def unpack(cls, name: str, data: bytes) -> "InputFile":
+        """Take bytes that are plain or gzipped."""
+        if data.startswith(b"\x1f\x8b") and len(data) <= limits.FILE_BYTES:
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+            except (OSError, EOFError, zlib.error):
+                raise InputError(f"{name}: the gzip data is damaged. Copy it again.") from None
+        check_size(name, len(data))
+        return cls(name, data)
+
+    @property
+    def suffix(self) -> str:
+        """The lower-case extension, ignoring a final .gz."""
+        return PurePath(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the bytes are a zip archive, as an XLSX workbook is."""
+        return self.data.startswith(b"PK\x03\x04")
+
+    def text(self) -> str:
+        """Decode by the byte-order mark, else as UTF-8, else as Windows-1252; end lines in LF."""
+        try:
+            text = self.data.decode(self._encoding())
+        except UnicodeDecodeError:
+            text = "\0"
+        if "\0" in text:
+            raise InputError(
+                f"{self.name}: this is not a text file. Save it as UTF-8 text, "
+                "or a spreadsheet as CSV or XLSX."
+            )
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _encoding(self) -> str:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        start = self.data[:200]
+        for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+            if start[offset::2].count(0) > len(start) / 4:
+                return encoding
+        try:
+            self.data.decode("utf-8")
+        except UnicodeDecodeError:
+            return "cp1252"
+        return "utf-8"
+
+
+def check_size(name: str, size: int, limit: int = limits.FILE_BYTES) -> None:
+    """Refuse a file that is, or unpacks to, more than the limit."""
+    if size > limit:
+        raise InputError(
+            f"{name}: larger than the limit of {limit // limits.MEGABYTE} MB, once unpacked. "
+            "Keep only the part that Heptad needs."
+        )

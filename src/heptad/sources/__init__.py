@@ -1,0 +1,1 @@
+"""Publishers' files and our labels, turned into fact tables."""

@@ -1,0 +1,81 @@
+"""Every source: where its file is found and what reads it, in the order that they are read."""
+
+import hashlib
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from heptad.core.errors import InputError, quoted, suggestion
+from heptad.files.reading import InputFile
+from heptad.sources import attack, csf, ctid, labels, nist
+from heptad.sources.facts import Harvest
+
+Manifest = dict[str, dict[str, str]]
+"""For each source: its file's name, its version and the SHA-256 of its unpacked bytes."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """One input of the build."""
+
+    name: str
+    pattern: str
+    read: Callable[[InputFile, Harvest], None]
+    is_label: bool = False
+
+
+SOURCES = (
+    Source("catalogue", "*800-53_rev5_catalog*.json", nist.read_catalogue),
+    *(
+        Source(
+            f"baseline-{name}",
+            f"*{name.upper()}-baseline_profile*.json",
+            partial(nist.read_baseline, name),
+        )
+        for name in ("low", "moderate", "high", "privacy")
+    ),
+    Source("priorities", "*800-53-controls.xml", nist.read_priorities),
+    Source("csf", "*csf-2*.json", csf.read_core),
+    Source("csf-mapping", "*Crosswalk_800-53*.xlsx", csf.read_mapping),
+    Source("attack", "enterprise-attack*.json", attack.read_attack),
+    Source("ctid", "nist_800_53-rev5_attack-*-enterprise*.json", ctid.read_ctid),
+    Source("labels", "controls.csv", labels.read_shares, is_label=True),
+    Source("stride-labels", "stride-lm.csv", labels.read_threats, is_label=True),
+    Source("csf-scores", "csf-scores.csv", labels.read_csf_scores, is_label=True),
+)
+
+
+def harvest_sources(
+    folder: Path, label_folder: Path, chosen: Mapping[str, Path]
+) -> tuple[Harvest, Manifest]:
+    """Read every source, from the file chosen for it or else the newest one in its folder."""
+    names = [source.name for source in SOURCES]
+    for name in chosen.keys() - names:
+        raise InputError(
+            f"{quoted(name)} is not a source.{suggestion(name, names)} "
+            f"The sources are {', '.join(names)}."
+        )
+    harvest, manifest = Harvest(), {}
+    for source in SOURCES:
+        path = chosen.get(source.name) or _find(source, label_folder if source.is_label else folder)
+        file = InputFile.open(path)
+        source.read(file, harvest)
+        digest = hashlib.sha256(file.data).hexdigest()
+        manifest[source.name] = {
+            "file": path.name.removesuffix(".gz"),
+            "version": harvest.versions.get(source.name, digest[:8]),
+            "sha256": digest,
+        }
+    return harvest, manifest
+
+
+def _find(source: Source, folder: Path) -> Path:
+    found = [*folder.rglob(source.pattern), *folder.rglob(f"{source.pattern}.gz")]
+    if not found:
+        raise InputError(
+            f"{folder}: no file for the source {source.name}. "
+            f"Put one named like {source.pattern}, plain or gzipped, in that folder or below it."
+        )
+    return max(found, key=lambda path: ([int(n) for n in re.findall(r"\d+", path.name)], path))
