@@ -57,7 +57,7 @@ def workbook_grids(file: InputFile) -> list[Grid]:
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             grids = []
             for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 rows = (list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
                 place = f"{file.name}, sheet {sheet.title!r}"
                 grids.append(Grid(place, _bounded(place, enumerate(rows, 1))))

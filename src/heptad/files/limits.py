@@ -11,3 +11,4 @@ VALUES = 3_000_000
 """Of a document, counting what YAML aliases expand to, or the cells of a table."""
 
 ROWS = 200_000
+STATEMENTS = 500_000

@@ -53,7 +53,9 @@ def read_csf_scores(file: InputFile, harvest: Harvest) -> None:
             harvest.drop("csf-scores", category, "not a category of the framework")
             continue
         score = f"{row.number('score'):g}" if row["score"] else ""
-        harvest.add("csf_scores", category, f"{row.number('weight'):g}", score, row["basis"].lower())
+        harvest.add(
+            "csf_scores", category, f"{row.number('weight'):g}", score, row["basis"].lower()
+        )
 
 
 def _rows(file: InputFile, table: str) -> tuple[Row, ...]:

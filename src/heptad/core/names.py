@@ -1,0 +1,57 @@
+"""Every id that the catalogue knows, for checking the ids that users give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from heptad.core.control_ids import ControlId, catalogue_order, parse_control_id
+from heptad.core.errors import InputError
+from heptad.core.text import listing
+
+
+@dataclass(frozen=True)
+class ControlNames:
+    """The active ids, and the successors of the withdrawn ones."""
+
+    active: frozenset[str]
+    withdrawn: Mapping[str, tuple[str, ...]]
+
+    def known(self, text: str, place: str) -> ControlId:
+        """Parse an id that is or was in the catalogue."""
+        control = parse_control_id(text, place)
+        if str(control) not in self.active and str(control) not in self.withdrawn:
+            raise InputError(
+                f"{place}: {control} is not in the catalogue. "
+                f"Did you mean {self._nearest(control)}?"
+            )
+        return control
+
+    def withdrawal(self, control: str) -> str:
+        """Say what became of a withdrawn control."""
+        successors = [s if "-" in s else f"the {s} family" for s in self.withdrawn[control]]
+        fate = f"replaced by {listing(successors)}" if successors else "has no successor"
+        return f"{control} is withdrawn and {fate}."
+
+    def base_control(self, text: str, place: str) -> str:
+        """An id that must name an active base control."""
+        control = self.known(text, place)
+        if str(control) in self.withdrawn:
+            raise InputError(f"{place}: {self.withdrawal(str(control))} Name an active control.")
+        if control.enhancement or control.part:
+            raise InputError(
+                f"{place}: {text.strip()} is only part of a control, and Heptad plans with whole "
+                f"base controls. Use {control.base}."
+            )
+        return str(control)
+
+    def _nearest(self, control: ControlId) -> str:
+        def distance(other: ControlId) -> tuple[float, ...]:
+            return (
+                other.family != control.family,
+                other.base != control.base,
+                bool(other.enhancement) != bool(control.enhancement),
+                -SequenceMatcher(None, str(other), str(control)).ratio(),
+                abs(other.number - control.number) + abs(other.enhancement - control.enhancement),
+            )
+
+        return str(min(sorted(map(catalogue_order, self.active)), key=distance))

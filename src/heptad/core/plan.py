@@ -1,0 +1,147 @@
+"""What the engine answers: the controls in order, with the figures that justify them."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from heptad.core.diagram import Diagram
+from heptad.core.request import Request
+
+JSON_FORMAT = 1
+FIRST_STEPS = 10
+"""How many controls are set apart as the place to start."""
+
+CAVEAT = "Coverage is not a probability of being secure, nor compliance with a baseline."
+COVERAGE_MEANS = {
+    "share": "the part of all the protection on offer that the controls deliver",
+    "peak": "the largest share that any one of the controls devotes to the dimension",
+}
+COST_UNITS = {"count": "control", "effort": "effort point", "own": "cost unit"}
+
+
+@dataclass(frozen=True)
+class RecommendedControl:
+    """One step of the plan."""
+
+    id: str
+    rank: int
+    title: str
+    summary: str
+    score: float
+    cost: float
+    contribution: dict[str, float]
+    """To each dimension's coverage: added to it under `share`, its level under `peak`."""
+    needs: tuple[str, ...]
+    reason: str
+    baseline: str | None
+    activity_mitigated: float
+    """The share of addressable adversary activity mitigated once this step is done."""
+
+
+@dataclass(frozen=True)
+class Unmet:
+    """A requirement that the plan falls short of."""
+
+    dimension: str
+    cause: str
+    limits: tuple[str, ...]
+    """What holds it back, of: budget, exclusions, pool, threshold."""
+
+
+@dataclass(frozen=True)
+class GameOutcome:
+    """The profile σ* that the agents settled on, and the bounds β that follow from it."""
+
+    profile: dict[str, str]
+    coverage: dict[str, float]
+    bounds: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """How the plan and the controls in place stand against one named opponent."""
+
+    id: str
+    name: str
+    coverage: float | None
+    """The mean of 1 − 2^−k over its addressable techniques; None if it has none."""
+    mitigated: tuple[str, ...]
+    mitigated_once: tuple[str, ...]
+    """Those of `mitigated` that rest on a single control."""
+    not_selected: tuple[str, ...]
+    no_control_helps: tuple[str, ...]
+    not_assessed: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The answer to one request."""
+
+    request: Request
+    controls: tuple[RecommendedControl, ...]
+    coverage: dict[str, float]
+    coverage_before: dict[str, float]
+    unmet: tuple[Unmet, ...]
+    objective: str
+    """What the selector pursued: least cost, highest benefit, highest satisfaction or greedy."""
+    optimal: bool
+    gap: float | None
+    """How far from the best the objective can be, as a share; None where nothing is proved."""
+    game: GameOutcome
+    maid: Diagram
+    metrics: dict[str, float]
+    exposure: tuple[Exposure, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def requirements(self) -> dict[str, float]:
+        """How much of each dimension was asked for."""
+        return self.request.requirements
+
+    @property
+    def cost(self) -> float:
+        """Of all the controls together."""
+        return round(sum(control.cost for control in self.controls), 9)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as JSON values."""
+        request = self.request
+        document = {
+            "format": JSON_FORMAT,
+            "name": request.name,
+            "settings": {
+                **asdict(request.settings),
+                "preset": request.preset,
+                "cost": request.cost,
+                "have": request.have,
+                "include": request.include,
+                "exclude": request.exclude,
+                "against": [opponent.id for opponent in request.against],
+            },
+            "requirements": request.requirements,
+            "derivation": request.derivation,
+            "coverage": self.coverage,
+            "coverage_before": self.coverage_before,
+            "controls": self.controls,
+            "cost": self.cost,
+            "unmet": self.unmet,
+            "objective": self.objective,
+            "optimal": self.optimal,
+            "gap": self.gap,
+            "game": self.game,
+            "metrics": self.metrics,
+            "exposure": self.exposure,
+            "notes": request.notes + self.notes,
+        }
+        return dict(json_values(document))
+
+
+def json_values(value: Any) -> Any:
+    """Turn dataclasses into dictionaries and tuples into lists, at any depth."""
+    if hasattr(value, "__dataclass_fields__"):
+        names = (name for name in value.__dataclass_fields__ if not name.startswith("_"))
+        return {name: json_values(getattr(value, name)) for name in names}
+    if isinstance(value, dict):
+        return {key: json_values(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_values(item) for item in value]
+    return value

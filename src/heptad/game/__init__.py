@@ -1,0 +1,1 @@
+"""The MAID, its utilities and the learners that play it. Numpy only, no RDF."""

@@ -1,0 +1,91 @@
+"""Repeated play of the game, and the profile σ* taken from it (the first half of Algorithm 3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heptad.core.arrays import Floats, Ints
+from heptad.game.learners import LEARNERS, ROUNDS
+from heptad.game.normal_form import NormalForm
+from heptad.game.payoffs import Payoffs
+
+
+@dataclass(frozen=True, eq=False)
+class Exploration:
+    """What the agents played, and what selection takes from it."""
+
+    game: NormalForm
+    history: Ints
+    """Shape (round,). The profile played in each round."""
+    best: int
+    """σ*"""
+    coverage: Floats
+    """Shape (agent,). The coverage that σ* stands for."""
+    bounds: Floats
+    """Shape (agent,). β = max(coverage(σ*), τ)."""
+
+
+def explore(
+    payoffs: Payoffs, required: Floats, learner: str, seed: int, rounds: int | None = None
+) -> Exploration:
+    """Let the agents learn under these requirements."""
+    game = payoffs.game(required)
+    history = play(game, learner, rounds or ROUNDS[learner], seed, payoffs.weights, payoffs.spread)
+    best = payoffs.closest_profile(history, required)
+    covered = payoffs.profile_coverage(np.array([best]))[0]
+    return Exploration(game, history, best, covered, np.maximum(covered, required))
+
+
+def play(
+    game: NormalForm, learner: str, rounds: int, seed: int, weights: Floats, spread: Floats
+) -> Ints:
+    """Play any game, and return the profile of each round.
+
+    Each round draws one standard normal per group, which adds weights · draw · spread to the
+    expected payoffs. `weights` has shape (profile, group) and `spread` (group, agent).
+    """
+    random = np.random.default_rng(seed)
+    picks = random.random((rounds, game.agents, 1))
+    draws = random.standard_normal((rounds, len(spread), 1))
+    agents = LEARNERS[learner](game.agents, game.actions, rounds)
+    rewards = _Rewards(game, weights, spread)
+    # Multiplying by this sums each agent's probabilities up to every action but the last.
+    running_sum = np.triu(np.ones((game.actions, game.actions - 1)))
+    history = np.empty(rounds, dtype=np.int64)
+    for number in range(rounds):
+        probabilities = agents.probabilities()
+        chosen = (probabilities @ running_sum <= picks[number]).sum(axis=1)
+        history[number] = rewards.begin_round(chosen, draws[number])
+        agents.update(chosen, probabilities, rewards)
+    return history
+
+
+class _Rewards:
+    """Utilities scaled by each agent's lowest and highest expected payoff, and clipped."""
+
+    def __init__(self, game: NormalForm, weights: Floats, spread: Floats) -> None:
+        by_agent = np.ascontiguousarray(game.payoffs.T)
+        lowest, span = by_agent.min(axis=1, keepdims=True), np.ptp(by_agent, axis=1, keepdims=True)
+        span[span == 0] = 1
+        self._expected = (by_agent - lowest) / span
+        self._weights, self._spread, self._strides = weights, spread / span.T, game.strides
+        self._steps = game.strides[:, None] * np.arange(game.actions)
+        self._agents = np.arange(game.agents)[:, None]
+
+    def begin_round(self, chosen: Ints, draws: Floats) -> int:
+        self._chosen, self._profile = chosen, int(chosen @ self._strides)
+        self._noise = draws * self._spread
+        return self._profile
+
+    def received(self) -> Floats:
+        noise = self._weights[self._profile] @ self._noise
+        return _clipped(self._expected[:, self._profile] + noise)
+
+    def alternatives(self) -> Floats:
+        profiles = (self._profile - self._chosen * self._strides)[:, None] + self._steps
+        noise = np.einsum("akg,ga->ak", self._weights[profiles], self._noise)
+        return _clipped(self._expected[self._agents, profiles] + noise)
+
+
+def _clipped(rewards: Floats) -> Floats:
+    return np.minimum(np.maximum(rewards, 0.0), 1.0)

@@ -1,0 +1,98 @@
+"""The pool of controls under a coverage model, and the MAID over its candidates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Floats, ratio
+from heptad.core.catalogue import Catalogue
+from heptad.core.errors import InputError
+from heptad.core.settings import Settings
+from heptad.game.clusters import cluster_labels, clustered
+from heptad.game.maid import Maid, correlation_matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The controls that coverage is measured over, before any threshold or exclusion."""
+
+    catalogue: Catalogue
+    additive: bool
+    members: Flags
+    scores: Floats
+    """Shape (control,). The total, or the ungated mean where the pool admits every control."""
+
+    @classmethod
+    def of(cls, catalogue: Catalogue, settings: Settings) -> "Pool":
+        """The pool that these settings ask for."""
+        everything = settings.pool == "all"
+        return cls(
+            catalogue,
+            settings.model == "share",
+            catalogue.implementable | everything,
+            catalogue.ungated_scores if everything else catalogue.scores,
+        )
+
+    @property
+    def baseline_weights(self) -> Floats:
+        """b: 1, 0.75, 0.5 or 0.25 for a control first in the low, moderate, high or no baseline."""
+        return (5 - self.catalogue.baselines) / 4
+
+    @cached_property
+    def values(self) -> Floats:
+        """Shape (control, dimension). v under `peak`; under `share`, W = v · s · b / its sum."""
+        shares = self.catalogue.shares * self.members[:, None]
+        if not self.additive:
+            return shares
+        weighted = shares * (self.scores * self.baseline_weights)[:, None]
+        return ratio(weighted, weighted.sum(axis=0))
+
+    @cached_property
+    def addressable(self) -> Flags:
+        """Shape (technique,). Those that a control of the pool mitigates."""
+        return np.asarray(self.catalogue.mitigates[self.members].any(axis=0))
+
+    @cached_property
+    def activity(self) -> Floats:
+        """Shape (technique,). w(t): each addressable technique's part of all recorded use."""
+        use = self.catalogue.users * self.addressable
+        return ratio(use, use.sum())
+
+    def coverage(self, controls: Flags) -> Floats:
+        """Shape (dimension,)."""
+        values = self.values[controls]
+        return np.asarray(values.sum(axis=0) if self.additive else values.max(axis=0, initial=0))
+
+    def activity_mitigated(self, controls: Flags) -> float:
+        """Σ w(t) over the techniques that at least one of these controls mitigates."""
+        return round(float(self.activity @ self.catalogue.mitigates[controls].any(axis=0)), 12)
+
+    def above(self, threshold: float) -> Flags:
+        """The members whose score is at least the threshold."""
+        passing = self.members & (self.scores >= threshold)
+        if not passing.any():
+            highest = np.floor(self.scores[self.members].max(initial=0) * 1000) / 1000
+            raise InputError(
+                f"threshold: no control scores {threshold:g} or more. Use {highest:g} or less."
+            )
+        return passing
+
+    def maid(self, candidates: Flags, settings: Settings) -> Maid:
+        """The full or clustered MAID over some of the members."""
+        catalogue = self.catalogue
+        names, shares = catalogue.ids(candidates), catalogue.shares[candidates]
+        full = Maid(
+            agents=catalogue.dimensions,
+            levels=catalogue.levels,
+            additive=self.additive,
+            names=names,
+            members=tuple((name,) for name in names),
+            values=self.values[candidates],
+            scores=self.scores[candidates],
+            baselines=catalogue.baselines[candidates],
+            correlation=correlation_matrix(shares),
+        )
+        if settings.mode == "full":
+            return full
+        return clustered(full, cluster_labels(shares, settings.max_clusters, settings.seed))

@@ -1,0 +1,103 @@
+"""Why each control is in the plan, and why a requirement is not met, in plain words."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from heptad.core.arrays import TOLERANCE, Flags
+from heptad.core.dimensions import spoken
+from heptad.core.plan import Unmet
+from heptad.core.text import amount, counted, listing, percent
+from heptad.planning.solver import Solved
+
+
+class Reasons:
+    """Writes the reason for each step of a plan. Call it in the plan's order."""
+
+    def __init__(self, solved: Solved) -> None:
+        self._situation, self._pool = solved.situation, solved.situation.pool
+        self._catalogue = catalogue = self._pool.catalogue
+        self._required = solved.situation.required
+        self._covered = self._pool.coverage(solved.chosen | solved.situation.have)
+        self._mitigated = catalogue.mitigates[solved.situation.have].any(axis=0)
+        named = {t for opponent in solved.situation.request.against for t in opponent.techniques}
+        self._named = np.array([t in named for t in catalogue.techniques], dtype=bool)
+        self._dependants = defaultdict(list)
+        for control in (catalogue.controls[row] for row in solved.rows):
+            for need in control.needs:
+                self._dependants[need].append(control.id)
+
+    @property
+    def activity_mitigated(self) -> float:
+        """By the controls in place and the steps so far."""
+        return round(float(self._pool.activity @ self._mitigated), 12)
+
+    def next_step(self, row: int) -> str:
+        """The reason for the control in this row of the catalogue."""
+        control = self._catalogue.controls[row].id
+        dependants = self._dependants[control]
+        baseline = self._catalogue.baseline(row)
+        sentences = [
+            "You asked to include it." * (control in self._situation.request.include),
+            f"Needed by {listing(dependants, most=3)}." * bool(dependants),
+            self._coverage(row),
+            self._attack(row),
+            f"In NIST's {baseline} baseline." * bool(baseline),
+        ]
+        self._mitigated = self._mitigated | self._catalogue.mitigates[row]
+        return " ".join(filter(None, sentences)) or "It costs nothing."
+
+    def _coverage(self, row: int) -> str:
+        if not self._pool.members[row]:
+            return "Outside the pool, so it adds no coverage."
+        values, required = self._pool.values[row], self._required
+        names = [spoken(dimension) for dimension in self._catalogue.dimensions]
+        serving = np.flatnonzero((values > 0) & (required > 0))
+        if not self._pool.additive:
+            parts = [
+                f"{names[d]} to {percent(values[d])} ({percent(required[d])} required)"
+                for d in serving
+                if values[d] >= min(self._covered[d], required[d]) - TOLERANCE
+            ]
+            return f"Brings {listing(parts)}." * bool(parts)
+        part = np.minimum(values[serving], required[serving]) / required[serving]
+        largest = np.argsort(-part, kind="stable")[:2]
+        parts = [f"{percent(part[at])} of the {names[serving[at]]}" for at in largest]
+        return f"Gives {listing(parts)} you require." * bool(parts)
+
+    def _attack(self, row: int) -> str:
+        mitigates = self._catalogue.mitigates[row]
+        if (mitigates & self._named).any():
+            whose = listing((o.name for o in self._situation.request.against), most=2)
+            count = int((mitigates & self._named).sum())
+            new = int((mitigates & self._named & ~self._mitigated).sum())
+            first = f", {new} of them for the first time" * (0 < new < count)
+            return f"Mitigates {counted(count, 'technique')} of {whose}{first}."
+        if not mitigates.any():
+            return ""
+        added = float(self._pool.activity @ (mitigates & ~self._mitigated))
+        more = f", adding {percent(added)} of adversary activity" * (added >= 0.005)
+        return f"Mitigates {counted(int(mitigates.sum()), 'ATT&CK technique')}{more}."
+
+
+def unmet_requirements(solved: Solved) -> Iterator[Unmet]:
+    """Each requirement that the plan falls short of, with every limit that plays a part."""
+    situation, pool = solved.situation, solved.situation.pool
+    settings, required = situation.request.settings, situation.required
+    widen = " Try --pool all." * (settings.pool == "software")
+    passing = pool.above(settings.threshold) | situation.options
+    stages: list[tuple[str, Flags, str]] = [
+        ("pool", pool.members, "No control in the pool gives more than {}." + widen),
+        ("threshold", passing, f"The threshold of {settings.threshold:g} leaves at most {{}}."),
+        ("exclusions", situation.options, "Your exclusions leave at most {}."),
+        ("budget", solved.chosen, f"The budget of {amount(settings.budget or 0)} ran out at {{}}."),
+    ]
+    reaches = [pool.coverage(controls | situation.have) for _, controls, _ in stages]
+    for at, dimension in enumerate(pool.catalogue.dimensions):
+        ceiling, causes = required[at], {}
+        for (limit, _, sentence), reach in zip(stages, reaches, strict=True):
+            if reach[at] < ceiling - TOLERANCE:
+                ceiling, causes[limit] = reach[at], sentence.format(percent(reach[at]))
+        if causes:
+            yield Unmet(dimension, " ".join(causes.values()), tuple(sorted(causes)))

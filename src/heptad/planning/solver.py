@@ -1,0 +1,55 @@
+"""The paper's Algorithms 2 and 3 from end to end, in numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Ints
+from heptad.core.catalogue import Catalogue
+from heptad.core.request import Request
+from heptad.game.exploration import Exploration, explore
+from heptad.game.payoffs import Payoffs, tabulate
+from heptad.planning.situation import Situation, assess
+from heptad.selection.exact import select_exact
+from heptad.selection.greedy import select_greedy
+from heptad.selection.problem import Problem, Selection
+from heptad.selection.roadmap import roadmap
+
+SELECTORS = {"exact": select_exact, "greedy": select_greedy}
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """Every stage of one run."""
+
+    situation: Situation
+    payoffs: Payoffs
+    exploration: Exploration
+    problem: Problem
+    selection: Selection
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The catalogue rows of the chosen controls, in the order to put them in place."""
+        order = self.selection.order
+        if self.problem.additive:
+            order = roadmap(self.problem, self.selection.flags(len(self.problem)))
+        return np.flatnonzero(self.situation.options)[order]
+
+    @cached_property
+    def chosen(self) -> Flags:
+        """Shape (control,)."""
+        chosen = self.situation.options.copy()
+        chosen[chosen] = self.selection.flags(len(self.problem))
+        return chosen
+
+
+def solve(catalogue: Catalogue, request: Request) -> Solved:
+    """Build the MAID, let its agents learn, and select within the bounds that they reach."""
+    settings = request.settings
+    situation = assess(catalogue, request)
+    payoffs = tabulate(situation.pool.maid(situation.candidates, settings), settings.constants)
+    played = explore(payoffs, situation.required, settings.learner, settings.seed, settings.rounds)
+    problem = situation.problem(played.bounds, payoffs.over_weight)
+    return Solved(situation, payoffs, played, problem, SELECTORS[settings.selector](problem))

@@ -1,0 +1,1 @@
+"""Choosing controls and ordering them. Numpy and HiGHS only, no RDF."""

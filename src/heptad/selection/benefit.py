@@ -1,0 +1,89 @@
+"""What a set of controls is worth when it cannot have everything, and at each step of a roadmap.
+
+benefit = fit + 0.25 · threat + 0.1 · quality. When the budget falls short, no later step will
+make up for a neglected dimension, so fit is balanced; and against named opponents, the coverage
+of the worst-covered one takes the place of `threat`, with weight 1.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Floats
+from heptad.selection.problem import Problem
+
+THREAT_WEIGHT = 0.25
+QUALITY_WEIGHT = 0.1
+
+
+def fit(covered: Floats, required: Floats) -> Floats:
+    """1 − Σ max(0, τ − c)² / Σ τ². It serves the largest requirements first."""
+    shortfall = np.maximum(required - covered, 0) / required.max()
+    return np.asarray(1 - (shortfall**2).sum(axis=-1) / ((required / required.max()) ** 2).sum())
+
+
+def balanced_fit(covered: Floats, required: Floats) -> Floats:
+    """1 − the mean, over the required dimensions, of (max(0, τ − c) / τ)²."""
+    wanted = required > 0
+    met = np.minimum(covered[..., wanted], required[wanted]) / required[wanted]
+    return np.asarray(1 - ((1 - met) ** 2).mean(axis=-1))
+
+
+def satisfaction(covered: Floats, required: Floats) -> Floats:
+    """Σ min(c, τ) / Σ τ."""
+    return np.asarray(np.minimum(covered, required).sum(axis=-1) / required.sum())
+
+
+def mitigation(depth: Floats) -> Floats:
+    """1 − 2^−k: each further control halves what is left of a technique."""
+    return 1 - np.exp2(-depth)
+
+
+def quality(problem: Problem) -> Floats:
+    """s · b · (v · τ) / max τ for each option."""
+    relevance = problem.shares @ (problem.required / problem.required.max())
+    return np.asarray(problem.scores * problem.baseline_weights * relevance)
+
+
+@dataclass(frozen=True, eq=False)
+class Benefit:
+    """The benefit of any set of options. Under `peak`, satisfaction stands for fit."""
+
+    problem: Problem
+    short_of_budget: bool = False
+
+    @cached_property
+    def per_option(self) -> Floats:
+        """The weighted quality of each option."""
+        return QUALITY_WEIGHT * quality(self.problem) * self.problem.additive
+
+    @cached_property
+    def per_target(self) -> Floats:
+        """Shape (view, target). The least of the views' weighted sums is what counts."""
+        threat = self.problem.threat
+        if self.short_of_budget and len(threat.opponents):
+            return threat.opponents
+        return THREAT_WEIGHT * threat.weights[None] * self.problem.additive
+
+    def of(self, chosen: Flags) -> float:
+        """The benefit of a set."""
+        covered, depth = self.problem.coverage(chosen), self.problem.threat.depth(chosen)
+        return float(self._combined(covered, depth) + self.per_option[chosen].sum())
+
+    def gains(self, chosen: Flags) -> Floats:
+        """What each option's bundle would add to a set, shape (option,)."""
+        problem, sums = self.problem, self.problem.bundles.sums
+        covered, depth = problem.coverage(chosen), problem.threat.depth(chosen)
+        after = self._combined(
+            problem.combine(covered, sums(problem.values, chosen)),
+            depth + sums(problem.threat.mitigates, chosen),
+        )
+        return after - self._combined(covered, depth) + sums(self.per_option, chosen)
+
+    def _combined(self, covered: Floats, depth: Floats) -> Floats:
+        closeness = balanced_fit if self.short_of_budget else fit
+        if not self.problem.additive:
+            closeness = satisfaction
+        defence = (mitigation(depth) @ self.per_target.T).min(axis=-1)
+        return np.asarray(closeness(covered, self.problem.required) + defence)

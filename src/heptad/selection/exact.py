@@ -1,0 +1,34 @@
+"""The exact selector: the cheapest plan if it fits the budget, else the best that does."""
+
+import numpy as np
+
+from heptad.core.arrays import Flags
+from heptad.selection.budgeted import highest_benefit
+from heptad.selection.cheapest import least_cost
+from heptad.selection.greedy import prune, ranking
+from heptad.selection.problem import Problem, Selection
+from heptad.selection.program import Solution
+from heptad.selection.swaps import polish
+
+
+def select_exact(problem: Problem, cheapest: Solution | None = None) -> Selection:
+    """Solve the problem. `cheapest` spares the proof to a caller that varies only β or budget."""
+    if problem.is_met(problem.forced):
+        return _ranked(problem, problem.forced, "least cost", 0.0)
+    cheapest = cheapest or least_cost(problem)
+    if not problem.fits(problem.cost(cheapest.chosen)):
+        chosen, gap = highest_benefit(problem)
+        objective = "highest benefit" if problem.additive else "highest satisfaction"
+        return _ranked(problem, chosen, objective, gap)
+    chosen = polish(problem, cheapest.chosen) if problem.additive else cheapest.chosen
+    gap = 0.0 if cheapest.proved else 1 - max(cheapest.bound, 0) / cheapest.value
+    if not problem.costs.all():
+        # A control that costs nothing would otherwise come along without being needed.
+        kept = prune(problem, np.flatnonzero(chosen).tolist())
+        chosen = np.isin(np.arange(len(problem)), kept)
+    return _ranked(problem, chosen, "least cost", gap)
+
+
+def _ranked(problem: Problem, chosen: Flags, objective: str, gap: float) -> Selection:
+    ranked = ranking(problem)
+    return Selection(ranked[chosen[ranked]], objective, gap)
