@@ -1,0 +1,64 @@
+"""Heptad: which NIST SP 800-53 controls to put in place, in what order, and why.
+
+The names here are the whole public API. Each is imported when it is first used, so that a
+command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from heptad.core.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from heptad.api.dataset import DatasetBuild as DatasetBuild
+    from heptad.api.dataset import build_dataset as build_dataset
+    from heptad.api.dataset import export_dataset as export_dataset
+    from heptad.api.explaining import Evidence as Evidence
+    from heptad.api.explaining import Explanation as Explanation
+    from heptad.api.explaining import explain as explain
+    from heptad.api.exporting import export as export
+    from heptad.api.querying import Question as Question
+    from heptad.api.querying import queries as queries
+    from heptad.api.querying import query as query
+    from heptad.api.recommendation import Recommendation as Recommendation
+    from heptad.api.recommending import presets as presets
+    from heptad.api.recommending import recommend as recommend
+    from heptad.api.validating import ValidationReport as ValidationReport
+    from heptad.api.validating import validate as validate
+    from heptad.core.catalogue import Preset as Preset
+    from heptad.core.dimensions import DIMENSIONS as DIMENSIONS
+    from heptad.core.errors import HeptadError as HeptadError
+    from heptad.core.errors import InputError as InputError
+    from heptad.core.errors import ServiceError as ServiceError
+    from heptad.core.errors import StorageError as StorageError
+    from heptad.core.plan import RecommendedControl as RecommendedControl
+    from heptad.graph.answers import QueryResult as QueryResult
+    from heptad.graph.validation import Finding as Finding
+
+_MODULES = {
+    "api.dataset": "DatasetBuild build_dataset export_dataset",
+    "api.explaining": "Evidence Explanation explain",
+    "api.exporting": "export",
+    "api.querying": "Question queries query",
+    "api.recommendation": "Recommendation",
+    "api.recommending": "presets recommend",
+    "api.validating": "ValidationReport validate",
+    "core.catalogue": "Preset",
+    "core.dimensions": "DIMENSIONS",
+    "core.errors": "HeptadError InputError ServiceError StorageError",
+    "core.plan": "RecommendedControl",
+    "graph.answers": "QueryResult",
+    "graph.validation": "Finding",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'heptad' has no attribute {name!r}")
+        return getattr(import_module(f"heptad.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

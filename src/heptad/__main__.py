@@ -1,0 +1,6 @@
+"""python -m heptad"""
+
+from heptad.cli.main import main
+
+if __name__ == "__main__":
+    main()

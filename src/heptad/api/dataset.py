@@ -1,0 +1,81 @@
+"""Building the fact tables and DS8 from the publishers' files, and reading DS8 back."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.errors import InputError
+from heptad.files.resources import DATA
+from heptad.files.writing import write_whole
+from heptad.graph.building import build
+from heptad.graph.ds8 import ds8_csv, ds8_rows
+from heptad.sources.facts import COLUMNS, csv_bytes, fact_path
+from heptad.sources.registry import harvest_sources
+
+Location = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class DatasetBuild:
+    """What a build wrote, and what it left out."""
+
+    folder: Path
+    versions: dict[str, str]
+    rows: dict[str, int]
+    """Of each file that was written."""
+    dropped: dict[tuple[str, str], int]
+    """By source and reason. dropped.csv lists each row."""
+
+
+def build_dataset(
+    sources: Location,
+    *,
+    output: Location | None = None,
+    labels: Location | None = None,
+    use: Mapping[str, Location] | None = None,
+) -> DatasetBuild:
+    """Write the fact tables, DS8, the dropped rows and a manifest. Equal inputs give equal bytes.
+
+    By default `output` is the data folder that Heptad reads, and `labels` the shipped labels.
+    `use` names the file of a source where the newest one in `sources` is not wanted.
+    """
+    from heptad.graph.validation import check, findings
+
+    folder = Path(output or DATA)
+    chosen = {name: Path(path) for name, path in (use or {}).items()}
+    harvest, manifest = harvest_sources(Path(sources), Path(labels or DATA / "labels"), chosen)
+    view, _ = build(harvest.facts, manifest)
+    if errors := findings(check(view, ("knowledge",)), view, {}):
+        raise InputError(
+            f"{labels or sources}: {errors[0]} Nothing was written; {len(errors)} in all."
+        )
+    table = ds8_rows(view)
+    files = {fact_path(folder, n): csv_bytes(COLUMNS[n], rows) for n, rows in harvest.facts.items()}
+    files[folder / "ds8.csv"] = ds8_csv(table)
+    files[folder / "dropped.csv"] = csv_bytes(("source", "row", "reason"), harvest.dropped)
+    written = {
+        path.relative_to(folder).as_posix(): {
+            "rows": data.count(b"\n") - 1,
+            "sha256": hashlib.sha256(data).hexdigest(),
+        }
+        for path, data in files.items()
+    }
+    document = json.dumps({"sources": manifest, "files": written}, indent=2) + "\n"
+    for path, data in {**files, folder / "manifest.json": document.encode()}.items():
+        write_whole(path, data)
+    return DatasetBuild(
+        folder,
+        {name: entry["version"] for name, entry in manifest.items()},
+        {path.name: data.count(b"\n") - 1 for path, data in files.items()},
+        dict(Counter((row["source"], row["reason"]) for row in harvest.dropped)),
+    )
+
+
+def export_dataset(*, workspace: WorkspacePath = None) -> bytes:
+    """DS8 as CSV, from the present knowledge."""
+    return ds8_csv(ds8_rows(Site(workspace).knowledge))

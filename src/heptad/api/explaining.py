@@ -1,0 +1,99 @@
+"""Why a control is in a plan, and where each of its numbers comes from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from heptad.api.recommendation import RunReference, find_run
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.plan import json_values
+from heptad.graph.store import Row, grouped
+from heptad.graph.vocabulary import control_iri, thing
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A share, a score or a link, with its origin."""
+
+    id: str
+    name: str
+    value: float | None
+    """The share or score; for a technique, how many adversaries use it."""
+    standing: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One control, as one run saw it."""
+
+    id: str
+    title: str
+    summary: str
+    baseline: str | None
+    effort: float
+    run: str | None
+    """None where no run is saved, so that only the knowledge is described."""
+    status: str | None
+    """recommended, in place or left out."""
+    rank: int | None
+    reason: str | None
+    contribution: dict[str, float]
+    justification: str | None
+    shares: tuple[Evidence, ...]
+    scores: tuple[Evidence, ...]
+    needs: tuple[Evidence, ...]
+    needed_by: tuple[str, ...]
+    threats: tuple[Evidence, ...]
+    techniques: tuple[Evidence, ...]
+    """The most used first."""
+    outcomes: tuple[Evidence, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `heptad explain --format json` prints."""
+        return dict(json_values(self))
+
+
+def explain(
+    control: str, run: RunReference = None, *, workspace: WorkspacePath = None
+) -> Explanation:
+    """Explain a control from a run's graph and the knowledge that the run used."""
+    site = Site(workspace)
+    found = find_run(site, run) if run is not None or site.has_runs else None
+    knowledge = found.knowledge if found else site.knowledge
+    notation = knowledge.names.base_control(control, "control")
+    iri, catalogue = control_iri(notation), knowledge.catalogue
+    row = catalogue.positions[notation]
+    shares = knowledge.select("shares", control=iri)
+    links = grouped(knowledge.select("links", control=iri), "link")
+    users = dict(zip(catalogue.techniques, catalogue.users.tolist(), strict=True))
+    techniques = (_link(link, users[link["target"]]) for link in links["mitigates"])
+    why = found.store.select("why", run=thing("run", found.id), control=iri) if found else []
+    return Explanation(
+        id=notation,
+        title=catalogue.controls[row].title,
+        summary=catalogue.controls[row].summary,
+        baseline=catalogue.baseline(row),
+        effort=float(catalogue.efforts[row]),
+        run=found.id if found else None,
+        status="recommended" if why else "left out" if found else None,
+        rank=why[0]["rank"] if why else None,
+        reason=why[0]["reason"] if why else None,
+        contribution={part["dimension"]: part["contribution"] for part in why if part["dimension"]},
+        justification=shares[0]["justification"],
+        shares=tuple(map(_assessment, shares)),
+        scores=tuple(map(_assessment, knowledge.select("scores", control=iri))),
+        needs=tuple(map(_link, links["needs"])),
+        needed_by=tuple(other.id for other in catalogue.controls if notation in other.needs),
+        threats=tuple(map(_link, links["counters"])),
+        techniques=tuple(sorted(techniques, key=lambda link: -(link.value or 0))),
+        outcomes=tuple(map(_link, links["supports outcome"])),
+    )
+
+
+def _assessment(row: Row) -> Evidence:
+    name = row.get("label") or row["name"]
+    return Evidence(row["name"], name, row["value"], row["standing"], row["source"])
+
+
+def _link(row: Row, value: float | None = None) -> Evidence:
+    return Evidence(row["target"], row["name"], value, row["standing"], row["source"])

@@ -1,0 +1,27 @@
+"""A run or the knowledge in another tool's format."""
+
+from heptad.api.recommendation import RunReference, find_run
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.errors import InputError
+from heptad.core.settings import parse_choice
+from heptad.exports.formats import FORMATS
+
+
+def export(
+    format: str,
+    run: RunReference = None,
+    *,
+    knowledge: bool = False,
+    workspace: WorkspacePath = None,
+) -> bytes:
+    """Export a run (by default the latest), or with `knowledge` the present knowledge."""
+    site, name = Site(workspace), parse_choice("format", format, tuple(FORMATS))
+    chosen = FORMATS[name]
+    if knowledge and run is not None:
+        raise InputError("export: a run and the knowledge are both named. Keep one.")
+    if knowledge and chosen.of_knowledge:
+        return chosen.of_knowledge(site.knowledge)
+    if not knowledge and chosen.of_run:
+        return chosen.of_run(find_run(site, run))
+    fix = "a run, so drop --knowledge" if knowledge else "the knowledge, so add --knowledge"
+    raise InputError(f"format: {name} describes {fix}.")

@@ -1,0 +1,65 @@
+"""The typed result of a run."""
+
+import os
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from heptad.api.site import Site
+from heptad.core.plan import Plan
+from heptad.exports.rdf import standalone
+from heptad.graph.runs import Run
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+@dataclass(frozen=True)
+class Recommendation(Plan):
+    """A plan, with the run that made it."""
+
+    run: str
+    """The run's id."""
+    created: datetime
+    knowledge: str
+    """The digest of the knowledge that the run used."""
+    _run: Run = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `heptad recommend --format json` prints."""
+        plan = super().to_dict()
+        run = {"run": self.run, "created": self.created.isoformat(), "knowledge": self.knowledge}
+        return {"format": plan["format"], **run, **plan}
+
+    def to_rdflib(self) -> "rdflib.Graph":
+        """The run's PROV-O graph, with the knowledge that it refers to."""
+        from heptad.graph.interchange import to_rdflib
+
+        return to_rdflib(standalone(self._run))
+
+    def save(self, workspace: str | os.PathLike[str]) -> None:
+        """Keep the run in a workspace. Saving it twice changes nothing."""
+        Site(workspace).workspace.save(self._run)
+
+
+RunReference = Recommendation | str | None
+"""A result, or the id of a saved run; None is the latest."""
+
+
+def recommendation_of(run: Run, plan: Plan | None = None) -> Recommendation:
+    """Wrap a run. Its plan is read from its graph unless it is at hand."""
+    plan = plan or run.plan
+    return Recommendation(
+        **{each.name: getattr(plan, each.name) for each in fields(Plan)},
+        run=run.id,
+        created=run.provenance.ended,
+        knowledge=run.provenance.digest,
+        _run=run,
+    )
+
+
+def find_run(site: Site, reference: RunReference) -> Run:
+    """The run that a caller means."""
+    return (
+        reference._run if isinstance(reference, Recommendation) else site.workspace.run(reference)
+    )

@@ -1,0 +1,66 @@
+"""The main job."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+from heptad.api.recommendation import Recommendation, recommendation_of
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.catalogue import Preset
+from heptad.core.request import Request
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.runs import Run
+from heptad.inputs.request import read_request
+from heptad.planning.planner import plan_of
+from heptad.planning.solver import solve
+
+
+def recommend(
+    requirements: Mapping[str, float | str] | str | None = None,
+    *,
+    preset: str | None = None,
+    name: str | None = None,
+    model: str | None = None,
+    selector: str | None = None,
+    paper: bool | None = None,
+    mode: str | None = None,
+    learner: str | None = None,
+    threshold: float | str | None = None,
+    budget: float | str | None = None,
+    seed: int | str | None = None,
+    rounds: int | str | None = None,
+    max_clusters: int | str | None = None,
+    constants: Mapping[str, float | str] | None = None,
+    workspace: WorkspacePath = None,
+    save: bool = True,
+) -> Recommendation:
+    """Say which controls to put in place, in what order, and why.
+
+    Each argument is the option of `heptad recommend` with the same name, and None is its default.
+    Requirements given with a preset replace the preset's values for those dimensions. Nothing is
+    written unless a workspace is given.
+
+    >>> plan = recommend({"confidentiality": 0.7})
+    >>> plan.coverage["confidentiality"] >= 0.7, plan.optimal
+    (True, True)
+    """
+    given = dict(locals())
+    del given["workspace"], given["save"]
+    site = Site(workspace)
+    request = read_request(given, site.knowledge)
+    result = answer(request, site.knowledge)
+    site.keep_cache()
+    if workspace is not None and save:
+        result.save(workspace)
+    return result
+
+
+def answer(request: Request, knowledge: Knowledge) -> Recommendation:
+    """Run the engine."""
+    started = datetime.now(UTC)
+    plan = plan_of(solve(knowledge.catalogue, request))
+    return recommendation_of(Run.of(plan, knowledge, started), plan)
+
+
+def presets(*, workspace: WorkspacePath = None) -> tuple[Preset, ...]:
+    """The ready-made requirements, each with its reasoning."""
+    return tuple(Site(workspace).knowledge.presets.values())

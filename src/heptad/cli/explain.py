@@ -1,0 +1,97 @@
+"""heptad explain"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.terminal import emit_json, heading, paragraph, table
+from heptad.core.dimensions import spoken
+from heptad.core.text import amount, counted, listing, percent
+
+if TYPE_CHECKING:
+    from heptad import Evidence, Explanation
+
+_TECHNIQUES_SHOWN = 5
+
+
+@click.command(epilog=options.example("explain SI-4"))
+@click.argument("control")
+@options.run
+@options.formats("table", "json")
+@options.workspace
+def explain(control: str, run: str | None, format: str, workspace: Path) -> None:
+    """Say why a control is in a plan or not, and where its numbers come from."""
+    found = heptad.explain(control, run, workspace=workspace)
+    if format == "json":
+        emit_json(found.to_dict())
+        return
+    paragraph(f"{found.id}  {found.title}", bold=True)
+    paragraph(found.summary)
+    baseline = f"In NIST's {found.baseline} baseline" if found.baseline else "In no NIST baseline"
+    paragraph(f"{baseline}. Effort {amount(found.effort)}, where 1 is hours and 8 a programme.")
+    _verdict(found)
+    _numbers(found)
+    _links(found)
+
+
+def _verdict(found: "Explanation") -> None:
+    if found.run is None:
+        return
+    status = f"Step {found.rank}" if found.rank else (found.status or "").capitalize()
+    heading(f"{status} in run {found.run}")
+    paragraph(found.reason or "")
+
+
+def _numbers(found: "Explanation") -> None:
+    heading("What it protects")
+    table(
+        ("dimension", "share", "coverage given", "standing", "source"),
+        (
+            (
+                spoken(share.id),
+                percent(share.value or 0),
+                f"{found.contribution[share.id]:.1%}" if share.id in found.contribution else "",
+                share.standing,
+                share.source,
+            )
+            for share in found.shares
+        ),
+    )
+    paragraph(found.justification or "")
+    heading("Scores")
+    rows = ((score.name, score.value, score.standing, score.source) for score in found.scores)
+    table(("measure", "value", "standing", "source"), rows)
+
+
+def _links(found: "Explanation") -> None:
+    _section("Needs first", found.needs)
+    if found.needed_by:
+        heading("Needed by")
+        paragraph(listing(found.needed_by), "  ")
+    _section("Counters", found.threats)
+    if found.techniques:
+        heading(f"Mitigates {counted(len(found.techniques), 'ATT&CK technique')}; the most used")
+        for link in found.techniques[:_TECHNIQUES_SHOWN]:
+            paragraph(f"{link.name}, used by {amount(link.value or 0)}", f"  {link.id:10}")
+        _origins(found.techniques)
+    _section("Supports these CSF outcomes", found.outcomes)
+
+
+def _section(title: str, links: Sequence["Evidence"]) -> None:
+    if links:
+        heading(title)
+        names = (link.id if link.name == link.id else f"{link.name} ({link.id})" for link in links)
+        paragraph(listing(names), "  ")
+        _origins(links)
+
+
+def _origins(links: Sequence["Evidence"]) -> None:
+    origins = {(link.source, link.standing) for link in links}
+    for source, standing in sorted(origins):
+        ids = [link.id for link in links if link.source == source]
+        which = f": {listing(ids, most=4)}" if len(origins) > 1 else ""
+        paragraph(f"{source} ({standing}){which}", "  Source: ")

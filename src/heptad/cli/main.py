@@ -1,0 +1,86 @@
+"""The `heptad` command: its subcommands, and how errors leave it."""
+
+import gc
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.terminal import line, note
+from heptad.files.resources import DATA
+
+COMMANDS = ("recommend", "explain", "query", "export", "validate", "dataset")
+"""Each is defined in the module of the same name, which is imported only if it is used."""
+
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"heptad.cli.{cmd_name}"), cmd_name)
+        return command
+
+
+@click.command(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=options.example("recommend --preset enterprise"),
+)
+@options.flag("--version", "Show the versions of Heptad and its data.")
+@options.workspace
+@click.pass_context
+def root(context: click.Context, version: bool, workspace: Path) -> None:
+    """Which NIST SP 800-53 controls to put in place, in what order, and why."""
+    if version:
+        line(f"heptad {heptad.__version__}")
+        for name, entry in json.loads((DATA / "manifest.json").read_bytes())["sources"].items():
+            line(f"  {name} {entry['version']}")
+        context.exit()
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command and return its exit status. An expected error is one line, not a traceback."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            return int(root(list(arguments), prog_name="heptad", standalone_mode=False) or 0)
+    except heptad.HeptadError as error:
+        note(f"Error: {error}")
+        return error.exit_status
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        return 0
+    except click.ClickException as error:
+        note(f"Error: {error.format_message().rstrip('.')}. Add --help to see the options.")
+        return 2
+    except click.Abort:
+        note("Interrupted.")
+        return INTERRUPTED
+
+
+def main() -> None:
+    """The console script."""
+    # The arrays are small, so more threads only add to the time that numpy takes to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Start-up makes many objects and no garbage, so the collector would only rescan them.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

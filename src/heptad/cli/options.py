@@ -1,0 +1,106 @@
+"""Options that several commands share.
+
+Values stay text here. The API parses them, so that Python, files and flags get the same errors.
+"""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from heptad.core.errors import InputError, quoted
+from heptad.core.settings import CHOICES, parse_choice
+
+F = TypeVar("F", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+
+def _workspace(context: click.Context, _: click.Parameter, given: Path | None) -> Path:
+    """The option may stand after the command or before it."""
+    before = context.find_root().params.get("workspace")
+    return Path(given or before or os.environ.get("HEPTAD_WORKSPACE") or ".heptad")
+
+
+def workspace(command: F) -> F:
+    """--workspace"""
+    text = "Where runs and overlays are kept. Default: HEPTAD_WORKSPACE, else .heptad"
+    return click.option("--workspace", type=PATH, metavar="DIR", callback=_workspace, help=text)(
+        command
+    )
+
+
+def text(name: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
+    """An option with a value."""
+    return click.option(name, metavar=metavar, help=help, **more)
+
+
+def flag(name: str, help: str) -> Callable[[F], F]:
+    """An option without one."""
+    return click.option(name, is_flag=True, help=help)
+
+
+def setting(name: str, help: str) -> Callable[[F], F]:
+    """One of the engine's choices."""
+    return text(f"--{name}", "|".join(CHOICES[name]), f"{help} Default: {CHOICES[name][0]}.")
+
+
+def formats(*choices: str) -> Callable[[F], F]:
+    """--format, whose default is the first choice."""
+    return text(
+        "--format",
+        "|".join(choices),
+        "How to print the result.",
+        default=choices[0],
+        callback=lambda _, __, value: parse_choice("format", value, choices),
+    )
+
+
+def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
+    """A repeated NAME=VALUE option, as a dictionary or None."""
+
+    def read(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> object:
+        found: dict[str, str] = {}
+        for pair in given:
+            name, equals, value = (part.strip() for part in pair.partition("="))
+            if not equals or name in found:
+                cause = "is given twice" if equals else "has no value"
+                raise InputError(
+                    f"{names[0]}: {quoted(name)} {cause}. Write each once, as {metavar}."
+                )
+            found[name] = value
+        return found or None
+
+    return click.option(*names, metavar=metavar, multiple=True, callback=read, help=help)
+
+
+def output(command: F) -> F:
+    """-o"""
+    help = "Write here, and not to standard output."
+    return click.option("--output", "-o", type=PATH, metavar="FILE", help=help)(command)
+
+
+def run(command: F) -> F:
+    """--run"""
+    return text("--run", "ID", "A saved run, or a unique end of its id. Default: the latest.")(
+        command
+    )
+
+
+def diagram(command: F) -> F:
+    """The options that decide the MAID."""
+    for option in (
+        text("--seed", "N", "The seed of every random draw. Default: 0."),
+        text("--threshold", "T", "Leave out controls that score below this."),
+        text("--max-clusters", "N", "The most clusters that BIC may choose. Default: 20."),
+        setting("mode", "A chance node for each control, or for each cluster."),
+        setting("model", "How coverage is counted."),
+    ):
+        command = option(command)
+    return command
+
+
+def example(*commands: str) -> str:
+    """The end of a command's help."""
+    return "\b\nExample:\n" + "\n".join(f"  heptad {command}" for command in commands)

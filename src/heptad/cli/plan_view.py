@@ -1,0 +1,84 @@
+"""A recommendation as the operator reads it."""
+
+from collections.abc import Iterable, Sequence
+
+from heptad.cli.terminal import can_draw, heading, line, paragraph, width
+from heptad.core.catalogue import Preset
+from heptad.core.dimensions import ABBREVIATIONS, spoken
+from heptad.core.plan import CAVEAT, COST_UNITS, FIRST_STEPS, Plan, RecommendedControl
+from heptad.core.text import counted, percent
+from heptad.exports import wording
+
+
+def show_plan(plan: Plan) -> None:
+    """Coverage, then the controls in order, then what is unmet."""
+    paragraph(wording.title(plan), bold=True)
+    paragraph(wording.headline(plan))
+    line()
+    _bars(plan)
+    line()
+    paragraph(wording.coverage_meaning(plan))
+    paragraph(CAVEAT)
+    if plan.controls:
+        heading("Start here")
+        paragraph(wording.first_steps(plan))
+        _steps(plan, plan.controls[:FIRST_STEPS])
+    if plan.controls[FIRST_STEPS:]:
+        heading("Then")
+        _steps(plan, plan.controls[FIRST_STEPS:])
+    if plan.unmet:
+        heading("Unmet")
+    for unmet in plan.unmet:
+        name, required = unmet.dimension, plan.requirements[unmet.dimension]
+        paragraph(f"{spoken(name).capitalize()}, {percent(required)} required: {unmet.cause}", "- ")
+
+
+def _bars(plan: Plan) -> None:
+    before, after, empty, mark = "▒█·│" if can_draw("▒█·│") else "=#.|"
+    have = bool(plan.request.have)
+    cells = max(10, min(50, width() - (50 if have else 43)))
+    legend = f"{before} in place " * have + f"{after} plan {mark} required"
+    line(f"{'':16}{legend:<{cells + 1}}{'  before' * have} achieved required")
+    unmet = {each.dimension for each in plan.unmet}
+    for name, required in plan.requirements.items():
+        start, end = plan.coverage_before[name], plan.coverage[name]
+        goal, filled = round(required * cells), round(end * cells)
+        filled = min(filled, max(goal - 1, 0)) if name in unmet else filled
+        bar = (before * min(round(start * cells), filled)).ljust(filled, after).ljust(cells, empty)
+        bar = bar[:goal] + mark + bar[goal:] if required else bar + empty
+        figures = f"{percent(start):>8}" * have + f"{percent(end):>9}{percent(required):>9}"
+        verdict = "  unmet" if name in unmet else "  met" * bool(required)
+        label = spoken(name).capitalize()
+        line(f"{label:16}{bar}{figures}{verdict}", colour="yellow" if name in unmet else None)
+
+
+def _steps(plan: Plan, controls: Sequence[RecommendedControl]) -> None:
+    digits = max(2, len(str(len(plan.controls))))
+    margin = " " * (digits + 2)
+    for control in controls:
+        cost = f" ({counted(control.cost, COST_UNITS[plan.request.cost])})"
+        name = f"{control.id}  {control.title}{cost * (plan.request.cost != 'count')}"
+        line()
+        paragraph(name, f"{control.rank:>{digits}}. ", bold=True)
+        paragraph(control.summary, margin)
+        paragraph(control.reason, f"{margin}Why: ")
+
+
+def show_presets(presets: Iterable[Preset]) -> None:
+    """How to give requirements, for a user who gave none."""
+    paragraph("Say how much you need of each security dimension, or start from a preset:")
+    line()
+    line("  heptad recommend --preset enterprise")
+    line("  heptad recommend --require confidentiality=high,I=0.6,A=50%")
+    line("  heptad recommend --preset web-service --require privacy=high")
+    line()
+    names = ", ".join(f"{spoken(name)} ({short})" for name, short in ABBREVIATIONS.items())
+    paragraph(
+        f"The dimensions are {names}. One left out is 0. A value is 0 to 1, a percentage, or "
+        "none, low, moderate or high."
+    )
+    for preset in presets:
+        heading(f"{preset.name}: {preset.title}")
+        values = (f"{ABBREVIATIONS[d]}={value:g}" for d, value in preset.requirements.items())
+        paragraph(",".join(values), "  ")
+        paragraph(preset.reasoning, "  ")

@@ -1,0 +1,53 @@
+"""heptad query"""
+
+import os
+from pathlib import Path
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.terminal import emit, line, note, paragraph, table
+from heptad.core.text import counted
+from heptad.files.reading import InputFile
+
+
+@click.command(
+    epilog=options.example(
+        "query why --param control=SI-4", "query 'SELECT ?c WHERE { ?c hep:needs control:ia-2 }'"
+    )
+)
+@click.argument("text", required=False, metavar="NAME|FILE|TEXT")
+@options.pairs("--param", "-p", metavar="NAME=VALUE", help="Bind a parameter.")
+@options.text("--run", "ID", "See only this run, and the knowledge that it used.")
+@click.option("--list", "show_list", is_flag=True, help="List the named queries.")
+@options.formats("table", "json", "csv", "tsv", "xml", "turtle", "ntriples", "jsonld", "rdfxml")
+@options.workspace
+def query(
+    text: str | None,
+    param: dict[str, str] | None,
+    run: str | None,
+    show_list: bool,
+    format: str,
+    workspace: Path,
+) -> None:
+    """Ask the graph a named question, or your own in SPARQL."""
+    library = {named.name: named for named in heptad.queries()}
+    if show_list or text is None:
+        for named in library.values():
+            line(" ".join([named.name, *(f"[{name}]" for name in named.parameters)]), bold=True)
+            paragraph(named.question, "    ")
+        return
+    if text not in library and os.path.isfile(text):  # noqa: PTH113 (Path raises on long text)
+        text = InputFile.open(text).text()
+    result = heptad.query(text, param, run=run, workspace=workspace)
+    if format != "table" or result.form == "graph":
+        emit(result.serialize("turtle" if format == "table" else format))
+    elif result.form == "ask":
+        line("true" if result.boolean else "false")
+    else:
+        from heptad.graph.vocabulary import short
+
+        rows = [[short(v) if isinstance(v, str) else v for v in r.values()] for r in result.rows]
+        table(result.variables, rows)
+        note(f"{counted(len(rows), 'row')}.")

@@ -1,0 +1,74 @@
+"""heptad recommend"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.plan_view import show_plan, show_presets
+from heptad.cli.terminal import emit, emit_json, note
+
+if TYPE_CHECKING:
+    from heptad import Recommendation
+
+FORMATS = ("table", "json", "csv", "markdown")
+
+
+@click.command(
+    epilog=options.example(
+        "recommend --preset enterprise", "recommend --require C=0.7,privacy=high --budget 10"
+    )
+)
+@options.text("--preset", "NAME", "Start from ready-made requirements.")
+@options.text("--require", "C=0.7,...", "How much of each dimension you need.", multiple=True)
+@options.text("--budget", "B", "The most that the plan may cost.")
+@options.flag("--paper", "The paper's method: --model peak --selector greedy.")
+@options.setting("selector", "How controls are chosen.")
+@options.diagram
+@options.setting("learner", "How the agents learn.")
+@options.text("--rounds", "N", "Rounds of learning. Default: 200 for hedge, 400 for exp3.")
+@options.pairs("--constant", "constants", metavar="NAME=VALUE", help="Change the utility.")
+@options.text("--name", "TEXT", "A name for the run.")
+@options.flag("--no-save", "Do not keep the run.")
+@options.formats(*FORMATS)
+@options.workspace
+def recommend(
+    require: tuple[str, ...], paper: bool, no_save: bool, format: str, workspace: Path, **given: Any
+) -> None:
+    """Say which controls to put in place, in what order, and why."""
+    if not (require or given["preset"]) and format == "table":
+        show_presets(heptad.presets(workspace=workspace))
+        return
+    requirements = ";".join(require) or None
+    result = heptad.recommend(
+        requirements, paper=paper or None, workspace=workspace, save=False, **given
+    )
+    deliver(result, format, None if no_save else workspace)
+
+
+def deliver(result: "Recommendation", format: str, save_to: Path | None) -> None:
+    """Save first, so that a closed pipe loses nothing; print even if saving fails."""
+    try:
+        if save_to:
+            result.save(save_to)
+    except heptad.StorageError:
+        show(result, format)
+        raise
+    show(result, format)
+    if save_to:
+        hint = "".join(f" Try: heptad explain {control.id}" for control in result.controls[:1])
+        note(f"Saved run {result.run}.{hint}")
+
+
+def show(result: "Recommendation", format: str) -> None:
+    """Print a plan, and its notes apart."""
+    if format == "table":
+        show_plan(result)
+    elif format == "json":
+        emit_json(result.to_dict())
+    else:
+        emit(heptad.export(format, result))
+    for text in result.request.notes + result.notes:
+        note(f"Note: {text}")

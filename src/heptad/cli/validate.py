@@ -1,0 +1,46 @@
+"""heptad validate"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.terminal import emit, emit_json, line, paragraph
+from heptad.core.text import counted, listing
+
+if TYPE_CHECKING:
+    from heptad import Finding
+
+
+@click.command(epilog=options.example("validate"))
+@click.argument("files", nargs=-1, metavar="[FILE]...")
+@options.formats("table", "json", "turtle")
+@options.workspace
+def validate(files: tuple[str, ...], format: str, workspace: Path) -> None:
+    """Check your files, or else the knowledge and every run, against the SHACL shapes."""
+    report = heptad.validate(*files, workspace=workspace)
+    if format == "json":
+        emit_json(report.to_dict())
+    elif format == "turtle":
+        emit(report.to_turtle())
+    else:
+        show_findings(report.findings)
+        errors = sum(finding.severity == "error" for finding in report.findings)
+        verdict = f"Does not conform: {counted(errors, 'error')}" if errors else "Conforms"
+        paragraph(f"{verdict}. Checked {listing(report.checked)}.", bold=True)
+    if not report.conforms:
+        click.get_current_context().exit(1)
+
+
+def show_findings(findings: Sequence["Finding"]) -> None:
+    """Each finding with its place, the value found and the way to mend it."""
+    for finding in findings:
+        paragraph(f"{finding.severity.capitalize()}: {finding.subject}", bold=True)
+        if finding.place:
+            line(f"  In:    {finding.place}")
+        paragraph(finding.value or "", "  Found: ")
+        paragraph(finding.message, "  ")
+        line()

@@ -1,0 +1,1 @@
+"""Runs and knowledge in other tools' formats."""

@@ -1,0 +1,68 @@
+"""Reading a user's RDF file. Nothing is ever fetched: not a context, an import or an entity."""
+
+import re
+
+from pyoxigraph import Quad, RdfFormat, parse
+
+from heptad.core.errors import InputError
+from heptad.files import limits
+from heptad.files.documents import read_document
+from heptad.files.reading import InputFile, check_size
+
+FORMATS = {
+    ".ttl": RdfFormat.TURTLE,
+    ".trig": RdfFormat.TRIG,
+    ".nt": RdfFormat.N_TRIPLES,
+    ".nq": RdfFormat.N_QUADS,
+    ".jsonld": RdfFormat.JSON_LD,
+    ".json": RdfFormat.JSON_LD,
+    ".rdf": RdfFormat.RDF_XML,
+    ".owl": RdfFormat.RDF_XML,
+    ".xml": RdfFormat.RDF_XML,
+}
+
+
+def parse_rdf(file: InputFile) -> list[Quad]:
+    """Every statement of the file, whatever graph it is in, as a triple."""
+    syntax, text = FORMATS.get(file.suffix, RdfFormat.TURTLE), file.text()
+    if syntax == RdfFormat.JSON_LD:
+        read_document(file)
+    elif syntax == RdfFormat.RDF_XML:
+        _check_entities(file.name, text)
+        text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    quads: dict[Quad, None] = {}
+    try:
+        for quad in parse(text, syntax, rename_blank_nodes=True):
+            quads[Quad(quad.subject, quad.predicate, quad.object)] = None
+            if len(quads) > limits.STATEMENTS:
+                raise InputError(
+                    f"{file.name}: more than {limits.STATEMENTS:,} statements. Split the file."
+                )
+    except SyntaxError as error:
+        raise InputError(_syntax_message(file.name, syntax, error)) from None
+    return list(quads)
+
+
+def _syntax_message(name: str, syntax: RdfFormat, error: SyntaxError) -> str:
+    place = f"{name}, line {error.lineno}, column {error.offset}" if error.lineno else name
+    cause = re.sub(r"^Parser error[^:]*: ", "", error.msg).rstrip(".")
+    fix = "Mend the syntax there."
+    if prefix := re.search(r"prefix (\S*:) has not been declared", cause):
+        fix = f"Add a line such as: @prefix {prefix[1]} <...> ."
+    elif "context" in cause.lower() and "load" in cause.lower():
+        cause, fix = (
+            "its context is elsewhere, and Heptad fetches nothing",
+            "Put the context inline.",
+        )
+    return f"{place}: not valid {syntax.name}: {cause}. {fix}"
+
+
+def _check_entities(name: str, text: str) -> None:
+    """Entities that abbreviate a namespace are usual in RDF/XML; nested or outside ones are not."""
+    plain = re.findall(r"""<!ENTITY\s+[\w.-]+\s+("[^"&%<]*"|'[^'&%<]*')\s*>""", text)
+    if len(plain) != text.count("<!ENTITY"):
+        raise InputError(
+            f"{name}: an XML entity refers to another entity or file, which Heptad never expands. "
+            "Write its text in place."
+        )
+    check_size(name, max(map(len, plain), default=0) * text.count("&"))

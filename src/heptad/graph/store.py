@@ -1,0 +1,77 @@
+"""The one way to run a query, and the embedded store that it usually runs on."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pyoxigraph as ox
+
+from heptad.graph.library import named_query
+from heptad.graph.statements import from_literal
+from heptad.graph.vocabulary import PREFIXES
+
+Row = dict[str, Any]
+Answer = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
+
+
+class Store(ABC):
+    """Anything that answers SPARQL."""
+
+    @abstractmethod
+    def query(self, text: str) -> Answer:
+        """Run a query."""
+
+    def select(self, name: str, /, **bindings: ox.NamedNode | Sequence[ox.NamedNode]) -> list[Row]:
+        """Run a query file. IRIs come back as text, literals as Python values, unbound as None."""
+        return rows_of(self.query(named_query(name).bound(bindings)))
+
+
+class EmbeddedStore(Store):
+    """Oxigraph, in memory."""
+
+    def __init__(self, quads: Iterable[ox.Quad] = ()) -> None:
+        self.oxigraph = ox.Store()
+        self.add(quads)
+
+    def query(self, text: str) -> Answer:
+        return self.oxigraph.query(text, prefixes=PREFIXES)
+
+    def add(self, quads: Iterable[ox.Quad]) -> None:
+        """Add statements to the graphs that they name, which is mostly the default graph."""
+        self.oxigraph.bulk_extend(quads)
+
+    def add_named(self, name: ox.NamedNode, quads: Iterable[ox.Quad]) -> None:
+        """Add statements to a named graph."""
+        self.add(ox.Quad(quad.subject, quad.predicate, quad.object, name) for quad in quads)
+
+    def match(self, subject: Any, predicate: Any = None, value: Any = None) -> list[ox.Quad]:
+        """The statements of the default graph that fit a pattern."""
+        return list(self.oxigraph.quads_for_pattern(subject, predicate, value, ox.DefaultGraph()))
+
+    def sorted_ntriples(self) -> bytes:
+        """The default graph in one canonical text."""
+        dump = self.oxigraph.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.DefaultGraph())
+        return b"\n".join(sorted((dump or b"").split(b"\n"))).lstrip() + b"\n"
+
+
+def rows_of(answer: Answer) -> list[Row]:
+    """The rows of a SELECT, as Python values."""
+    if not isinstance(answer, ox.QuerySolutions):
+        raise TypeError("only a SELECT query has rows")
+    names = [variable.value for variable in answer.variables]
+    return [dict(zip(names, map(_plain, solution), strict=True)) for solution in answer]
+
+
+def grouped(rows: Iterable[Row], key: str) -> defaultdict[Any, list[Row]]:
+    """Rows by the value of one variable."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[key]].append(row)
+    return groups
+
+
+def _plain(term: Any) -> Any:
+    if isinstance(term, ox.Literal):
+        return from_literal(term)
+    return term.value if isinstance(term, ox.NamedNode) else None if term is None else str(term)

@@ -1,0 +1,123 @@
+"""A workspace: plain RDF files, each written whole and then renamed.
+
+workspace.ttl            the format version
+runs/ID.ttl              one run
+knowledge/DIGEST.nt.gz   the knowledge that some run used, stored once
+"""
+
+import os
+from pathlib import Path
+
+from pyoxigraph import Quad, RdfFormat, parse
+
+from heptad.core.errors import InputError, StorageError, quoted
+from heptad.core.text import listing
+from heptad.files.writing import write_whole
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.runs import Run, damaged_run
+from heptad.graph.statements import Description, Statements, turtle
+from heptad.graph.vocabulary import HEP, thing
+
+FORMAT = 1
+
+_SELF = thing("workspace", "this")
+
+
+class Workspace:
+    """Opening one writes nothing. The folder is made when something is first saved."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._marker = self.folder / "workspace.ttl"
+        self._snapshots: dict[str, Knowledge] = {}
+        if self.folder.is_file():
+            raise InputError(
+                f"{folder}: a workspace is a folder, and this is a file. Name another."
+            )
+        if self._marker.exists():
+            self._check_format()
+
+    def _check_format(self) -> None:
+        try:
+            marker = Description(parse(self._marker.read_bytes(), RdfFormat.TURTLE))
+            version = int(marker.one(_SELF, HEP.formatVersion))
+        except (OSError, SyntaxError, LookupError, TypeError, ValueError):
+            raise StorageError(
+                f"{self._marker}: damaged, so the workspace's format is unknown. "
+                "Restore the file, or delete it if this version of Heptad made the workspace."
+            ) from None
+        if version > FORMAT:
+            raise InputError(
+                f"{self.folder}: this workspace has format {version}, and this Heptad knows up to "
+                f"{FORMAT}. Upgrade Heptad; nothing was changed."
+            )
+
+    def write(self, path: Path, data: bytes) -> None:
+        """Write one of the workspace's files."""
+        if not self._marker.exists():
+            marker = Statements()
+            marker.about(_SELF, None, {HEP.formatVersion: FORMAT})
+            write_whole(self._marker, turtle(marker))
+        write_whole(path, data)
+
+    def save(self, run: Run) -> None:
+        """Keep a run. Its knowledge goes first, so that no saved run ever lacks it."""
+        knowledge = run.knowledge
+        path = self._snapshot_path(knowledge.digest)
+        if not (path.is_file() and path.read_bytes() == knowledge.packed):
+            self.write(path, knowledge.packed)
+        self.write(self.run_path(run.id), turtle(run.statements))
+
+    def run_ids(self) -> list[str]:
+        """Oldest first."""
+        return sorted(path.stem for path in (self.folder / "runs").glob("[!.]*.ttl"))
+
+    def run_path(self, name: str) -> Path:
+        """The file of one run."""
+        return self.folder / "runs" / f"{name}.ttl"
+
+    def run(self, wanted: str | None = None) -> Run:
+        """A run by its id, a unique beginning or end of it, or `previous`; else the latest."""
+        ids = self.run_ids()
+        if not ids:
+            raise InputError(
+                f"{self.folder}: no run is saved here. Run `heptad recommend` first, "
+                "or name another workspace."
+            )
+        relative = {None: ids[-1:], "latest": ids[-1:], "previous": ids[-2:-1]}
+        if wanted is None or wanted in relative:
+            found = relative[wanted]
+        else:
+            found = [name for name in ids if name.startswith(wanted) or name.endswith(wanted)]
+        if len(found) != 1:
+            cause = f"could be {listing(found, most=3)}" if found else "is not a saved run"
+            raise InputError(f"run: {quoted(wanted)} {cause}. See `heptad runs list` for the ids.")
+        return self.open_run(found[0])
+
+    def open_run(self, name: str) -> Run:
+        """A run by its exact id. Its file is read when it is first needed."""
+        path = self.run_path(name)
+
+        def statements() -> list[Quad]:
+            try:
+                return list(parse(path.read_bytes(), RdfFormat.TURTLE))
+            except (OSError, SyntaxError) as error:
+                raise damaged_run(str(path), str(error)) from None
+
+        return Run(name, statements, self.snapshot, str(path))
+
+    def snapshot(self, digest: str) -> Knowledge:
+        """The knowledge that has this digest."""
+        if digest not in self._snapshots:
+            knowledge = Knowledge.read(self._snapshot_path(digest))
+            if knowledge is None or knowledge.digest != digest:
+                raise StorageError(
+                    f"{self._snapshot_path(digest)}: the knowledge that this run used is missing "
+                    "or damaged. Restore the file; if the knowledge has not changed since, "
+                    "saving any new run restores it."
+                )
+            self._snapshots[digest] = knowledge
+        return self._snapshots[digest]
+
+    def _snapshot_path(self, digest: str) -> Path:
+        return self.folder / "knowledge" / f"{digest}.nt.gz"

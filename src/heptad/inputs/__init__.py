@@ -1,0 +1,1 @@
+"""Users' arguments and files, checked against the knowledge."""
