@@ -1,0 +1,77 @@
+"""Timing whole commands, and reporting figures against their targets."""
+
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import chdir, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+HEPTAD = (sys.executable, "-m", "heptad")
+PLAIN = (*HEPTAD, "recommend", "--preset", "enterprise")
+
+
+@dataclass(frozen=True)
+class Usage:
+    """Of one process."""
+
+    seconds: float
+    megabytes: float
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """Work in an empty folder, with an empty cache."""
+    with TemporaryDirectory() as folder, chdir(folder):
+        os.environ["HEPTAD_CACHE"] = str(Path(folder) / "cache")
+        os.environ.pop("HEPTAD_WORKSPACE", None)
+        print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+        yield Path(folder)
+
+
+def usage(command: Sequence[str]) -> Usage:
+    """Run a command that must succeed."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, used = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    return Usage(time.perf_counter() - start, used.ru_maxrss / 1024)
+
+
+def medians(*jobs: Callable[[], object], repeats: int = 9) -> list[float]:
+    """The median seconds of each job. They take turns, so that noise falls on all alike."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(repeats):
+        for job, taken in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            taken.append(time.perf_counter() - start)
+    return [statistics.median(taken) for taken in times]
+
+
+class Report:
+    """Prints figures, and ends the script with status 1 if one misses its target."""
+
+    def __init__(self) -> None:
+        self._missed = False
+
+    def figure(
+        self, name: str, value: float, *, most: float | None = None, least: float | None = None
+    ) -> None:
+        """One figure, with its target if it has one."""
+        missed = (most is not None and value > most) or (least is not None and value < least)
+        target = f"at most {most:g}" if most is not None else ""
+        target = f"at least {least:g}" if least is not None else target
+        verdict = f"  ({target}: {'MISSED' if missed else 'met'})" if target else ""
+        print(f"{name:<62}{value:>10.4g}{verdict}", flush=True)
+        self._missed |= missed
+
+    def finish(self) -> None:
+        """Exit."""
+        sys.exit(self._missed)

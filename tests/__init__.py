@@ -1,0 +1,1 @@
+"""Heptad's tests."""

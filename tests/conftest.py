@@ -1,0 +1,110 @@
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import heptad
+from heptad.api.site import Site
+from heptad.cli.main import run
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def need(present, what):
+    """Skip where something outside the project is absent. In CI that is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+    return present
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    need(folder.is_dir(), "the publishers' files and samples in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    os.environ["HEPTAD_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ.pop("HEPTAD_WORKSPACE", None)
+
+
+@pytest.fixture(scope="session")
+def knowledge():
+    return Site(None).knowledge
+
+
+@pytest.fixture(scope="session")
+def catalogue(knowledge):
+    return knowledge.catalogue
+
+
+@pytest.fixture(scope="session")
+def enterprise():
+    return heptad.recommend(preset="enterprise")
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return tmp_path / ".heptad"
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def flat(self):
+        """The output with its wrapping undone."""
+        return " ".join(self.out.split())
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capfd):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        capfd.readouterr()
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capfd.readouterr())
+
+    return invoke
+
+
+COMMAND = [sys.executable, "-m", "heptad"]
+
+
+def spawn(folder, *arguments, **environment):
+    """Runs the command line as a process of its own."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        stdin=subprocess.DEVNULL,
+        timeout=300,
+    )
+    return Outcome(done.returncode, done.stdout.decode(), done.stderr.decode())
+
+
+def ids(plan):
+    return [control.id for control in plan.controls]

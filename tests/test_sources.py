@@ -1,0 +1,134 @@
+"""The counts here are those that the publishers' files are documented to have."""
+
+import csv
+import gzip
+import hashlib
+import json
+import shutil
+from collections import Counter
+
+import pytest
+
+import heptad
+from heptad.files.resources import DATA
+from heptad.sources.facts import load_facts
+
+
+@pytest.fixture(scope="module")
+def facts():
+    return load_facts(DATA)
+
+
+@pytest.fixture(scope="module")
+def dropped():
+    with (DATA / "dropped.csv").open(encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
+def reasons(dropped, source):
+    return Counter(row["reason"] for row in dropped if row["source"] == source)
+
+
+def test_catalogue_counts(facts):
+    kinds = Counter((row["kind"], "(" in row["control"]) for row in facts["controls"])
+    assert len(facts["families"]) == 20
+    assert (kinds["control", False], kinds["withdrawn", False]) == (300, 24)
+    assert kinds["enhancement", True] == 714
+    assert (
+        sum(r["kind"] == "control" and r["system_level"] == "yes" for r in facts["controls"]) == 88
+    )
+
+
+def test_a_successor_may_be_a_statement_part_a_family_or_absent(facts):
+    successors = {(row["control"], row["successor"]) for row in facts["successors"]}
+    assert {("AC-2(10)", "AC-2"), ("SA-12", "SR")} <= successors
+    assert "SC-19" not in {control for control, _ in successors}
+
+
+def test_related_links_to_a_withdrawn_control_or_to_itself_are_reported(dropped):
+    rows = [row["row"] for row in dropped if row["source"] == "catalogue"]
+    assert sorted(row.split()[-1] for row in rows) == ["AU-15", "AU-15", "PS-6"]
+
+
+@pytest.mark.parametrize(
+    ("baseline", "total", "base"),
+    [("low", 149, 131), ("moderate", 287, 177), ("high", 370, 188), ("privacy", 96, 75)],
+)
+def test_baseline_counts(facts, baseline, total, base):
+    controls = [row["control"] for row in facts["baselines"] if row["baseline"] == baseline]
+    assert (len(controls), sum("(" not in control for control in controls)) == (total, base)
+
+
+def test_priority_counts(facts):
+    counts = Counter(row["priority"] for row in facts["priorities"])
+    assert counts == {"P1": 120, "P2": 36, "P3": 12, "P0": 48}
+
+
+def test_csf_counts(facts, dropped):
+    kinds = Counter(row["kind"] for row in facts["csf"])
+    assert kinds == {"function": 6, "category": 22, "subcategory": 106}
+    left_out = reasons(dropped, "csf-mapping")
+    assert left_out.pop("no target") == 26
+    assert len(facts["csf_links"]) + left_out.total() == 746
+    assert sum("-" not in row["element"] for row in facts["csf_links"]) == 6
+    assert any(row["row"].endswith("RA-04") for row in dropped)
+
+
+def test_ctid_counts(facts, dropped):
+    controls = {row["control"] for row in facts["control_techniques"]}
+    assert reasons(dropped, "ctid") == {"duplicate": 50, "the technique is not in Enterprise": 1}
+    assert len(facts["control_techniques"]) + 1 == 5264
+    assert (len(controls), len({control[:2] for control in controls})) == (109, 11)
+    assert len(facts["unmappable"]) == 96
+    assessed = {row["technique"] for row in (*facts["control_techniques"], *facts["unmappable"])}
+    assert len(facts["techniques"]) - len(assessed) == 91
+
+
+def test_attack_counts(facts, dropped):
+    assert len(facts["techniques"]) == 656
+    assert sum("." not in row["technique"] for row in facts["techniques"]) == 203
+    assert (len(facts["tactics"]), len(facts["mitigations"])) == (14, 44)
+    assert Counter(row["kind"] for row in facts["adversaries"]) == {"group": 159, "software": 710}
+    assert sum(bool(row["techniques"]) for row in facts["adversaries"]) == 864
+    assert sum(bool(row["successor"]) for row in facts["retired"]) == 139
+    left_out = reasons(dropped, "attack")
+    assert left_out == {"a campaign is not an adversary": 34, "revoked or deprecated": 224}
+
+
+def test_the_manifest_has_the_hash_of_every_table_and_label():
+    manifest = json.loads((DATA / "manifest.json").read_bytes())
+    hashes = {name: entry["sha256"] for name, entry in manifest["files"].items()}
+    for name in ("labels", "stride-labels", "csf-scores"):
+        hashes[f"labels/{manifest['sources'][name]['file']}"] = manifest["sources"][name]["sha256"]
+    for name, digest in hashes.items():
+        assert hashlib.sha256((DATA / name).read_bytes()).hexdigest() == digest, name
+
+
+def test_a_rebuild_gives_the_committed_bytes_whether_sources_are_gzipped_or_not(shared, tmp_path):
+    sources = tmp_path / "sources"
+    sources.mkdir()
+    for path in (path for path in (shared / "sources").rglob("*") if path.is_file()):
+        if path.suffix == ".gz":
+            (sources / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+        else:
+            (sources / f"{path.name}.gz").write_bytes(gzip.compress(path.read_bytes()))
+    built = heptad.build_dataset(sources, output=tmp_path / "data")
+    assert built.rows["ds8.csv"] == 300
+    for path in (path for path in DATA.rglob("*.*") if "labels" not in path.parts):
+        assert (built.folder / path.relative_to(DATA)).read_bytes() == path.read_bytes(), path
+
+
+def test_a_missing_source_is_named(cli, tmp_path):
+    outcome = cli("dataset", "build", "--sources", tmp_path, "-o", "out")
+    assert outcome.status == 2
+    assert "no file for the source catalogue" in outcome.err
+    assert not (tmp_path / "out").exists()
+
+
+def test_labels_that_break_a_shape_write_nothing(shared, tmp_path):
+    labels = shutil.copytree(DATA / "labels", tmp_path / "labels")
+    text = (labels / "controls.csv").read_bytes()
+    (labels / "controls.csv").write_bytes(text.replace(b"AC-3,0.5,0.5", b"AC-3,0.5,0.4"))
+    with pytest.raises(heptad.InputError, match=r"AC-3 \(found 0.9\): Its shares must sum to 1"):
+        heptad.build_dataset(shared / "sources", output=tmp_path / "out", labels=labels)
+    assert not (tmp_path / "out").exists()
