@@ -31,5 +31,6 @@ install: .venv/runtime.done
 # Needs uv. The lock files hold versions and hashes, and no address of a package index.
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 lock:
-	$(LOCK) pyproject.toml --all-extras -o requirements/dev.txt
-	$(LOCK) pyproject.toml -c requirements/dev.txt -o requirements/runtime.txt
+	$(LOCK) pyproject.toml --all-extras --group dev --group peers -o requirements/ci.txt
+	$(LOCK) pyproject.toml --all-extras --group dev -c requirements/ci.txt -o requirements/dev.txt
+	$(LOCK) pyproject.toml -c requirements/ci.txt -o requirements/runtime.txt

@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from benchmarks.harness import PLAIN, Report, medians, scratch, usage
+from benchmarks.harness import PLAIN, Report, medians, run, scratch, usage
 
 
 def main() -> None:
@@ -13,10 +13,10 @@ def main() -> None:
         def first_run() -> None:
             for name in ("cache", ".heptad"):
                 shutil.rmtree(folder / name, ignore_errors=True)
-            usage(PLAIN)
+            run(PLAIN)
 
         numpy, cold, warm = medians(
-            lambda: usage((sys.executable, "-c", "import numpy")), first_run, lambda: usage(PLAIN)
+            lambda: run((sys.executable, "-c", "import numpy")), first_run, lambda: run(PLAIN)
         )
         report.figure("import numpy, seconds", numpy)
         report.figure("warm, seconds", warm)

@@ -15,6 +15,13 @@ from tempfile import TemporaryDirectory
 HEPTAD = (sys.executable, "-m", "heptad")
 PLAIN = (*HEPTAD, "recommend", "--preset", "enterprise")
 
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
 
 @dataclass(frozen=True)
 class Usage:
@@ -34,14 +41,15 @@ def scratch() -> Iterator[Path]:
         yield Path(folder)
 
 
-def usage(command: Sequence[str]) -> Usage:
+def run(command: Sequence[str]) -> None:
     """Run a command that must succeed."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, used = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {' '.join(command)}")
-    return Usage(time.perf_counter() - start, used.ru_maxrss / 1024)
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+
+
+def usage(command: Sequence[str]) -> Usage:
+    """Measure a command from a small process, because a child inherits its parent's peak memory."""
+    measured = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *command])
+    return Usage(*map(float, measured.split()))
 
 
 def medians(*jobs: Callable[[], object], repeats: int = 9) -> list[float]:

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import os
 import subprocess
@@ -25,6 +26,12 @@ def need(present, what):
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
     return present
+
+
+def peer(module):
+    """Import another implementation that only CI is sure to have."""
+    need(importlib.util.find_spec(module), f"the package {module}")
+    return importlib.import_module(module)
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from heptad.api.dataset import DatasetBuild as DatasetBuild
     from heptad.api.dataset import build_dataset as build_dataset
     from heptad.api.dataset import export_dataset as export_dataset
+    from heptad.api.describing import Maid as Maid
+    from heptad.api.describing import dataset_stats as dataset_stats
+    from heptad.api.describing import maid as maid
+    from heptad.api.evaluating import Evaluation as Evaluation
+    from heptad.api.evaluating import evaluate as evaluate
     from heptad.api.explaining import Evidence as Evidence
     from heptad.api.explaining import Explanation as Explanation
     from heptad.api.explaining import explain as explain
@@ -31,12 +36,15 @@ if TYPE_CHECKING:
     from heptad.core.errors import InputError as InputError
     from heptad.core.errors import ServiceError as ServiceError
     from heptad.core.errors import StorageError as StorageError
+    from heptad.core.listing import Listing as Listing
     from heptad.core.plan import RecommendedControl as RecommendedControl
     from heptad.graph.answers import QueryResult as QueryResult
     from heptad.graph.validation import Finding as Finding
 
 _MODULES = {
     "api.dataset": "DatasetBuild build_dataset export_dataset",
+    "api.describing": "Maid dataset_stats maid",
+    "api.evaluating": "Evaluation evaluate",
     "api.explaining": "Evidence Explanation explain",
     "api.exporting": "export",
     "api.querying": "Question queries query",
@@ -46,6 +54,7 @@ _MODULES = {
     "core.catalogue": "Preset",
     "core.dimensions": "DIMENSIONS",
     "core.errors": "HeptadError InputError ServiceError StorageError",
+    "core.listing": "Listing",
     "core.plan": "RecommendedControl",
     "graph.answers": "QueryResult",
     "graph.validation": "Finding",

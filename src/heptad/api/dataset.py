@@ -10,7 +10,7 @@ from pathlib import Path
 
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.errors import InputError
-from heptad.files.resources import DATA
+from heptad.files.resources import DATA, SHIPPED_DATA
 from heptad.files.writing import write_whole
 from heptad.graph.building import build
 from heptad.graph.ds8 import ds8_csv, ds8_rows
@@ -48,7 +48,9 @@ def build_dataset(
 
     folder = Path(output or DATA)
     chosen = {name: Path(path) for name, path in (use or {}).items()}
-    harvest, manifest = harvest_sources(Path(sources), Path(labels or DATA / "labels"), chosen)
+    harvest, manifest = harvest_sources(
+        Path(sources), Path(labels or SHIPPED_DATA / "labels"), chosen
+    )
     view, _ = build(harvest.facts, manifest)
     if errors := findings(check(view, ("knowledge",)), view, {}):
         raise InputError(

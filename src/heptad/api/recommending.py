@@ -19,6 +19,7 @@ def recommend(
     *,
     preset: str | None = None,
     name: str | None = None,
+    pool: str | None = None,
     model: str | None = None,
     selector: str | None = None,
     paper: bool | None = None,
@@ -30,6 +31,7 @@ def recommend(
     rounds: int | str | None = None,
     max_clusters: int | str | None = None,
     constants: Mapping[str, float | str] | None = None,
+    analyse: bool | None = None,
     workspace: WorkspacePath = None,
     save: bool = True,
 ) -> Recommendation:

@@ -7,7 +7,8 @@ import click
 
 import heptad
 from heptad.cli import options
-from heptad.cli.terminal import emit, heading, line, note, table
+from heptad.cli.terminal import emit, emit_json, heading, line, note, paragraph, table
+from heptad.core.dimensions import ABBREVIATIONS
 
 
 @click.group(epilog=options.example("dataset export -o ds8.csv"))
@@ -37,3 +38,32 @@ def build(**given: Any) -> None:
 def export(output: Path | None, workspace: Path) -> None:
     """Print DS8 as CSV."""
     emit(heptad.export_dataset(workspace=workspace), output)
+
+
+@dataset.command(epilog=options.example("dataset stats --plots plots"))
+@options.text("--plots", "DIR", "Also write the plots into this folder.")
+@options.formats("table", "json")
+@options.workspace
+def stats(plots: str | None, format: str, workspace: Path) -> None:
+    """Show what the dataset is made of, as the paper's tables do."""
+    tables = heptad.dataset_stats(plots=plots, workspace=workspace)
+    if format == "json":
+        emit_json({name: listing.rows for name, listing in tables.items()})
+    else:
+        for name in ("top", "dimensions", "families", "correlation"):
+            _show(tables[name], digits=5 if name == "top" else 2)
+        paragraph("attack, expert and stride per family count the controls that score above 0.")
+    if plots:
+        note(f"Wrote the plots to {plots}.")
+
+
+def _show(listing: "heptad.Listing", digits: int) -> None:
+    def cell(row: dict[str, Any], column: str) -> object:
+        if f"{column}_all" in row:
+            return f"{row[column]} ({row[f'{column}_all']})"
+        return f"{row[column]:.{digits}f}" if isinstance(row[column], float) else row[column]
+
+    columns = [column for column in listing.columns if not column.endswith("_all")]
+    heading(listing.title)
+    headers = [ABBREVIATIONS.get(column, column) for column in columns]
+    table(headers, ([cell(row, column) for column in columns] for row in listing.rows))

@@ -19,4 +19,4 @@ def export(
     format: str, run: str | None, knowledge: bool, output: Path | None, workspace: Path
 ) -> None:
     """Write a run, or the knowledge, for another tool."""
-    emit(heptad.export(format, run, knowledge=knowledge, workspace=workspace), output)
+    emit(heptad.export(format, run, knowledge=bool(knowledge), workspace=workspace), output)

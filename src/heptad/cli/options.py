@@ -37,8 +37,8 @@ def text(name: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
 
 
 def flag(name: str, help: str) -> Callable[[F], F]:
-    """An option without one."""
-    return click.option(name, is_flag=True, help=help)
+    """An option without one. It is None unless it is given."""
+    return click.option(name, is_flag=True, default=None, help=help)
 
 
 def setting(name: str, help: str) -> Callable[[F], F]:
@@ -95,6 +95,7 @@ def diagram(command: F) -> F:
         text("--threshold", "T", "Leave out controls that score below this."),
         text("--max-clusters", "N", "The most clusters that BIC may choose. Default: 20."),
         setting("mode", "A chance node for each control, or for each cluster."),
+        setting("pool", "Only controls that software can implement, or all."),
         setting("model", "How coverage is counted."),
     ):
         command = option(command)

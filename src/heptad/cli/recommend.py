@@ -30,21 +30,20 @@ FORMATS = ("table", "json", "csv", "markdown")
 @options.setting("learner", "How the agents learn.")
 @options.text("--rounds", "N", "Rounds of learning. Default: 200 for hedge, 400 for exp3.")
 @options.pairs("--constant", "constants", metavar="NAME=VALUE", help="Change the utility.")
+@options.flag("--analyse", "Add the exact equilibria of the game, and the learners' regret.")
 @options.text("--name", "TEXT", "A name for the run.")
 @options.flag("--no-save", "Do not keep the run.")
 @options.formats(*FORMATS)
 @options.workspace
 def recommend(
-    require: tuple[str, ...], paper: bool, no_save: bool, format: str, workspace: Path, **given: Any
+    require: tuple[str, ...], no_save: bool, format: str, workspace: Path, **given: Any
 ) -> None:
     """Say which controls to put in place, in what order, and why."""
     if not (require or given["preset"]) and format == "table":
         show_presets(heptad.presets(workspace=workspace))
         return
     requirements = ";".join(require) or None
-    result = heptad.recommend(
-        requirements, paper=paper or None, workspace=workspace, save=False, **given
-    )
+    result = heptad.recommend(requirements, workspace=workspace, save=False, **given)
     deliver(result, format, None if no_save else workspace)
 
 

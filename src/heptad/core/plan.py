@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from heptad.core.analysis import GameAnalysis
 from heptad.core.diagram import Diagram
 from heptad.core.request import Request
 
@@ -88,6 +89,7 @@ class Plan:
     """How far from the best the objective can be, as a share; None where nothing is proved."""
     game: GameOutcome
     maid: Diagram
+    analysis: GameAnalysis | None
     metrics: dict[str, float]
     exposure: tuple[Exposure, ...]
     notes: tuple[str, ...]
@@ -128,6 +130,7 @@ class Plan:
             "optimal": self.optimal,
             "gap": self.gap,
             "game": self.game,
+            "analysis": self.analysis,
             "metrics": self.metrics,
             "exposure": self.exposure,
             "notes": request.notes + self.notes,

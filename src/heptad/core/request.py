@@ -35,6 +35,8 @@ class Request:
     default_cost: float | None = None
     """Of a control that `costs` does not name."""
     against: tuple[Opponent, ...] = ()
+    analyse: bool = False
+    """Whether to add the exact analysis of the game."""
     derivation: dict[str, str] = field(default_factory=dict)
     """By dimension, how its requirement follows from the threats, where none was given."""
     notes: tuple[str, ...] = ()

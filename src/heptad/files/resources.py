@@ -1,11 +1,14 @@
 """Where the shipped folders are: inside the wheel, or at the root of a checkout."""
 
+import os
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _ROOT = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent.parent
 
-DATA = _ROOT / "data"
+SHIPPED_DATA = _ROOT / "data"
+DATA = Path(os.environ.get("HEPTAD_DATA") or SHIPPED_DATA)
+"""The tables in use, which may be ones that `dataset build --output` wrote elsewhere."""
 ONTOLOGY = _ROOT / "ontology"
 QUERIES = _ROOT / "queries"
 SHAPES = _ROOT / "shapes"

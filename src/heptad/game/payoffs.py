@@ -39,6 +39,11 @@ class Payoffs:
         penalty = self._penalty(self.coverage, required)
         return NormalForm(self.incentives - penalty, len(self.maid.levels))
 
+    def levels_of(self, profile: int) -> dict[str, str]:
+        """Each agent's level in a profile, by name."""
+        names = (self.maid.levels[choice].name for choice in self.choices[profile])
+        return dict(zip(self.maid.agents, names, strict=True))
+
     def profile_coverage(self, profiles: Ints) -> Floats:
         """What a profile stands for: its levels under `peak`, and C under `share`."""
         if self.maid.additive:

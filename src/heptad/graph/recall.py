@@ -11,6 +11,8 @@ from heptad.core.dimensions import DIMENSIONS
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl, Unmet
 from heptad.core.request import Opponent, Request
 from heptad.core.settings import Constants, Settings
+from heptad.graph.analysis import recall_analysis
+from heptad.graph.parts import by_dimension, recall_figures
 from heptad.graph.recording import CONTROL_LISTS, EXPOSURE_LISTS, SETTINGS, Provenance
 from heptad.graph.statements import Description
 from heptad.graph.vocabulary import HEP, PROV, RDFS, SKOS, below, control_notation, local_name
@@ -34,7 +36,7 @@ def recall_provenance(graph: Description, run: NamedNode) -> Provenance:
 def recall_request(graph: Description, run: NamedNode) -> Request:
     """What the run was asked."""
     node = below(run, "request")
-    requirements = _by_dimension(graph, node, HEP.hasRequirement)
+    requirements = by_dimension(graph, node, HEP.hasRequirement)
     reasons = {d: graph.optional(n, HEP.justification) for d, n in requirements.items()}
     settings = {name: graph.optional(node, term) for name, term in SETTINGS.items()}
     lists: dict[str, Any] = {n: _controls(graph, node, term) for n, term in CONTROL_LISTS.items()}
@@ -60,6 +62,7 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
             )
             for opponent in graph.ranked(node, HEP.defendsAgainst)
         ),
+        analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
         derivation={dimension: reason for dimension, reason in reasons.items() if reason},
         notes=_notes(graph, node),
     )
@@ -68,8 +71,8 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
 def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Plan:
     """What the run answered. Titles and summaries come from the knowledge that it used."""
     node = below(run, "plan")
-    coverage = _by_dimension(graph, node, HEP.hasCoverage)
-    strategies = _by_dimension(graph, graph.one(run, HEP.settledOn), HEP.hasStrategy)
+    coverage = by_dimension(graph, node, HEP.hasCoverage)
+    strategies = by_dimension(graph, graph.one(run, HEP.settledOn), HEP.hasStrategy)
     return Plan(
         request=recall_request(graph, run),
         controls=tuple(_step(graph, s, catalogue) for s in graph.ranked(node, PROV.hadMember)),
@@ -89,22 +92,17 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
             _values(graph, strategies, HEP.bound),
         ),
         maid=_diagram(graph, graph.one(run, HEP.usedDiagram)),
+        analysis=recall_analysis(graph, run),
         metrics=recall_figures(graph, node),
         exposure=tuple(_exposure(graph, each) for each in graph.ranked(node, HEP.hasExposure)),
         notes=_notes(graph, node),
     )
 
 
-def recall_figures(graph: Description, owner: NamedNode) -> dict[str, float]:
-    """A node's named numbers."""
-    nodes = graph.ranked(owner, HEP.hasFigure)
-    return {graph.one(node, SKOS.notation): graph.one(node, HEP.value) for node in nodes}
-
-
 def _step(graph: Description, node: NamedNode, catalogue: Catalogue) -> RecommendedControl:
     row = catalogue.positions[control_notation(graph.one(node, HEP.recommends))]
     control = catalogue.controls[row]
-    contribution = _values(graph, _by_dimension(graph, node, HEP.hasContribution))
+    contribution = _values(graph, by_dimension(graph, node, HEP.hasContribution))
     return RecommendedControl(
         id=control.id,
         rank=graph.one(node, HEP.rank),
@@ -136,17 +134,12 @@ def _diagram(graph: Description, maid: NamedNode) -> Diagram:
             graph.one(node, RDFS.label),
             members,
             graph.one(node, HEP.value),
-            tuple(_by_dimension(graph, node, HEP.influences)),
+            tuple(by_dimension(graph, node, HEP.influences)),
         )
         for node in graph.every(maid, HEP.hasNode)
         if (members := _controls(graph, node, HEP.standsFor))
     ]
     return Diagram(DIMENSIONS, tuple(sorted(nodes, key=lambda n: catalogue_order(n.members[0]))))
-
-
-def _by_dimension(graph: Description, owner: NamedNode, term: NamedNode) -> dict[str, NamedNode]:
-    found = {local_name(graph.one(n, HEP.hasDimension)): n for n in graph.every(owner, term)}
-    return {dimension: found[dimension] for dimension in DIMENSIONS if dimension in found}
 
 
 def _values(

@@ -1,7 +1,7 @@
 """A plan as a PROV-O graph. It has no blank nodes; `recall.py` reads it back."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
@@ -10,6 +10,8 @@ from pyoxigraph import NamedNode
 from heptad.core.diagram import Diagram
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl
 from heptad.core.request import Request
+from heptad.graph.analysis import record_analysis
+from heptad.graph.parts import figures
 from heptad.graph.statements import Statements
 from heptad.graph.store import Store, grouped
 from heptad.graph.vocabulary import HEP, PROV, RDFS, SKOS, below, control_iri, thing
@@ -52,6 +54,8 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     graph, run = Statements(), thing("run", provenance.id)
     request = _request(graph, below(run, "request"), plan.request)
     _plan(graph, run, plan, knowledge)
+    if plan.analysis:
+        record_analysis(graph, run, plan.analysis)
     snapshot = graph.about(
         thing("knowledge", provenance.digest),
         [HEP.KnowledgeSnapshot, PROV.Entity],
@@ -77,18 +81,6 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
         },
     )
     return graph
-
-
-def figures(graph: Statements, owner: NamedNode, values: Mapping[str, float]) -> list[NamedNode]:
-    """One node for each named number."""
-    return [
-        graph.about(
-            below(owner, "figure", name),
-            HEP.Figure,
-            {SKOS.notation: name, HEP.value: float(value), HEP.rank: rank},
-        )
-        for rank, (name, value) in enumerate(values.items(), 1)
-    ]
 
 
 def _quantity(

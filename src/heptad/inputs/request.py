@@ -22,4 +22,7 @@ def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
                 f"The presets are {', '.join(knowledge.presets)}."
             )
         named = knowledge.presets[preset].requirements | named
-    return Request(complete_requirements(named), parse_settings(options), name, preset)
+    analyse = bool(options.pop("analyse", False))
+    return Request(
+        complete_requirements(named), parse_settings(options), name, preset, analyse=analyse
+    )

@@ -7,6 +7,7 @@ import numpy as np
 from heptad.core.metrics import coverage_metrics
 from heptad.core.plan import GameOutcome, Plan, RecommendedControl
 from heptad.core.text import counted, listing
+from heptad.game.analysis import analyse
 from heptad.planning.opponents import exposure_to
 from heptad.planning.reasons import Reasons, unmet_requirements
 from heptad.planning.solver import Solved
@@ -18,12 +19,14 @@ def plan_of(solved: Solved) -> Plan:
     catalogue, request = pool.catalogue, situation.request
     after = solved.chosen | situation.have
     covered = pool.coverage(after)
-    choices = solved.payoffs.choices[played.best]
     metrics = {
         **coverage_metrics(covered, situation.required),
         "activity_mitigated": pool.activity_mitigated(after),
         "activity_mitigated_before": pool.activity_mitigated(situation.have),
     }
+    analysis, settings = None, request.settings
+    if request.analyse:
+        analysis = analyse(solved.payoffs, situation.required, settings.seed, settings.rounds)
     gap = solved.selection.gap
     return Plan(
         request=request,
@@ -35,14 +38,12 @@ def plan_of(solved: Solved) -> Plan:
         optimal=gap == 0,
         gap=None if gap is None else round(gap, 9),
         game=GameOutcome(
-            profile={
-                dimension: catalogue.levels[choice].name
-                for dimension, choice in zip(catalogue.dimensions, choices, strict=True)
-            },
+            profile=solved.payoffs.levels_of(played.best),
             coverage=catalogue.by_dimension(played.coverage),
             bounds=catalogue.by_dimension(played.bounds),
         ),
         maid=solved.payoffs.maid.diagram(),
+        analysis=analysis,
         metrics={name: round(value, 12) for name, value in metrics.items()},
         exposure=tuple(exposure_to(pool, opponent, after) for opponent in request.against),
         notes=tuple(_notes(solved)),

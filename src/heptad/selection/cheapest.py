@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from heptad.core.arrays import TOLERANCE, Flags, Floats
+from heptad.selection.dominance import undominated
 from heptad.selection.problem import Problem
 from heptad.selection.program import Program, Solution
 
@@ -29,6 +30,18 @@ def cost_unit(problem: Problem) -> float:
 
 def least_cost(problem: Problem) -> Solution:
     """Reach the target and answer every demand as cheaply as possible, whatever the budget."""
+    if problem.additive:
+        return _least_cost(problem)
+    chosen = undominated(problem)
+    solution = _least_cost(problem.among(chosen))
+    chosen[chosen] = solution.chosen
+    return replace(solution, chosen=chosen)
+
+
+def _least_cost(problem: Problem) -> Solution:
+    if problem.is_met(problem.forced):
+        cost = problem.cost(problem.forced) / cost_unit(problem)
+        return Solution(problem.forced, cost, cost, proved=True)
     program = Program(problem)
     for dimension in np.flatnonzero(problem.target > problem.in_place + TOLERANCE):
         values, target = problem.values[:, dimension], problem.target[dimension]

@@ -13,8 +13,6 @@ from heptad.selection.swaps import polish
 
 def select_exact(problem: Problem, cheapest: Solution | None = None) -> Selection:
     """Solve the problem. `cheapest` spares the proof to a caller that varies only β or budget."""
-    if problem.is_met(problem.forced):
-        return _ranked(problem, problem.forced, "least cost", 0.0)
     cheapest = cheapest or least_cost(problem)
     if not problem.fits(problem.cost(cheapest.chosen)):
         chosen, gap = highest_benefit(problem)

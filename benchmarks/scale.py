@@ -1,0 +1,97 @@
+"""The whole command on catalogues of 10 and 100 times as many candidates.
+
+Each candidate is copied with its links, and a tenth of its purpose is moved to a random other
+dimension. So the copies differ, and they serve more sets of dimensions than the real pool does.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import PLAIN, Report, medians, scratch, usage
+from benchmarks.learning import REQUIRED
+from heptad.core.dimensions import DIMENSIONS
+from heptad.core.settings import Constants, Settings
+from heptad.files.resources import SHIPPED_DATA
+from heptad.game.exploration import explore
+from heptad.game.payoffs import tabulate
+from heptad.graph.building import build, read_data
+from heptad.graph.extraction import extract_catalogue
+from heptad.planning.pool import Pool
+from heptad.sources.facts import COLUMNS, Fact, csv_bytes, fact_path
+
+COPIED = ("controls", "baselines", "priorities", "csf_links", "control_techniques", "threats")
+
+
+def enlarge(folder: Path, times: int, pool: set[str]) -> None:
+    """Write a data folder with this many times the candidates."""
+    facts, random = read_data(SHIPPED_DATA)[0], np.random.default_rng(0)
+
+    def renamed(control: str, copy: int) -> str:
+        family, number = control.split("-")
+        return f"{family}-{100 * copy + int(number)}"
+
+    def varied(row: Fact, copy: int) -> Fact:
+        tenths = np.array([round(10 * float(row[name])) for name in DIMENSIONS])
+        tenths[tenths.argmax()] -= 1
+        tenths[random.integers(len(tenths))] += 1
+        needs = " ".join(renamed(need, copy) for need in row["needs"].split())
+        return dict(zip(DIMENSIONS, map(str, tenths / 10), strict=True)) | {"needs": needs}
+
+    shutil.copytree(SHIPPED_DATA, folder)
+    for table in (*COPIED, "shares"):
+        copies = [
+            row
+            | {"control": renamed(row["control"], copy)}
+            | (varied(row, copy) if table == "shares" else {})
+            for copy in range(1, times)
+            for row in facts[table]
+            if row["control"] in pool
+        ]
+        fact_path(folder, table).write_bytes(csv_bytes(COLUMNS[table], [*facts[table], *copies]))
+
+
+def round_cost(data: Path) -> float:
+    """Microseconds for each further round of Hedge."""
+    pool = Pool.of(extract_catalogue(build(*read_data(data))[0]), Settings())
+    payoffs = tabulate(pool.maid(pool.members, Settings()), Constants())
+    short, long = medians(
+        *(partial(explore, payoffs, REQUIRED, "hedge", 0, n) for n in (200, 2200))
+    )
+    return (long - short) / 2000 * 1e6
+
+
+def main() -> None:
+    report = Report()
+    catalogue = extract_catalogue(build(*read_data(SHIPPED_DATA))[0])
+    warm = {}
+    with scratch() as folder:
+        for times in (1, 10, 100):
+            data = folder / f"data-{times}"
+            enlarge(data, times, set(catalogue.ids(catalogue.implementable)))
+            os.environ["HEPTAD_DATA"] = str(data)
+            first = usage(PLAIN)
+            runs = sorted((usage(PLAIN) for _ in range(3)), key=lambda run: run.seconds)
+            plan = json.loads(subprocess.check_output([*PLAIN, "--format", "json", "--no-save"]))
+            warm[times] = runs[1].seconds
+            report.figure(f"{times}×: controls recommended", len(plan["controls"]))
+            report.figure(f"{times}×: proved gap, %", 100 * plan["gap"])
+            report.figure(f"{times}×: first run, seconds", first.seconds)
+            report.figure(f"{times}×: first run, megabytes", first.megabytes)
+            report.figure(f"{times}×: warm, seconds", warm[times])
+            report.figure(f"{times}×: warm, megabytes", runs[1].megabytes, most=1000)
+        report.figure("10× / 1×, warm", warm[10] / warm[1], most=10)
+        rounds = {times: round_cost(folder / f"data-{times}") for times in warm}
+        for times, cost in rounds.items():
+            report.figure(f"{times}×: microseconds per round", cost)
+        report.figure("round at 10× / round at 1×", rounds[10] / rounds[1], most=1.25)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Trials, summed up as means and deviations."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import fmean
+
+import numpy as np
+
+from heptad.core.listing import Listing
+from heptad.evaluation.trials import KEYS, Trial
+
+_NOT_AVERAGED = (*KEYS, "draw", "candidates", "controls")
+_COMPARED = ("cost", "satisfaction_coverage", "iou", "activity_mitigated")
+
+
+def series(trials: Iterable[Trial]) -> dict[tuple[object, ...], list[Trial]]:
+    """The draws of each model, threshold, method, mode and learner."""
+    groups = defaultdict(list)
+    for trial in trials:
+        groups[tuple(trial[key] for key in KEYS)].append(trial)
+    return groups
+
+
+def summary(trials: Sequence[Trial]) -> Listing:
+    """Each measure's mean and sample deviation, over the draws for which it is defined."""
+    rows = []
+    for group in series(trials).values():
+        row = {key: group[0][key] for key in (*KEYS, "candidates")} | {"draws": len(group)}
+        for name in (name for name in group[0] if name not in _NOT_AVERAGED):
+            values = [trial[name] for trial in group if trial.get(name) is not None]
+            row[f"{name}_mean"] = fmean(values) if values else None
+            row[f"{name}_sd"] = float(np.std(values, ddof=1)) if len(values) > 1 else None
+        rows.append(row)
+    return Listing.of("Mean and deviation over the draws", rows)
+
+
+def ablation(trials: Sequence[Trial]) -> Listing:
+    """What the game adds over β = τ, and what clustering changes, on the same draws."""
+    return Listing.of("Ablation: the change that each part makes", _contrasts(series(trials)))
+
+
+def _contrasts(groups: dict[tuple[object, ...], list[Trial]]) -> Iterator[Trial]:
+    for (model, threshold, method, mode, learner), group in groups.items():
+        if not mode:
+            continue
+        part, other = ("game", ("", "")) if mode == "full" else ("clustering", ("full", learner))
+        pairs = list(zip(group, groups[model, threshold, method, *other], strict=True))
+        changed = (set(a["controls"].split()) != set(b["controls"].split()) for a, b in pairs)
+        row = {"model": model, "threshold": threshold, "part": part, "method": method}
+        row |= {"learner": learner, "plans_changed": fmean(changed)}
+        for name in _COMPARED:
+            differences = [a[name] - b[name] for a, b in pairs]
+            error = np.std(differences, ddof=1) / np.sqrt(len(pairs)) if len(pairs) > 1 else None
+            row[f"{name}_change"] = fmean(differences)
+            row[f"{name}_error"] = None if error is None else float(error)
+        yield row

@@ -1,0 +1,136 @@
+"""Every method on one draw of requirements, at one threshold."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Floats, Ints
+from heptad.core.catalogue import Catalogue
+from heptad.core.metrics import coverage_metrics, satisfaction_ratios
+from heptad.core.request import Request
+from heptad.core.settings import CHOICES, Settings
+from heptad.evaluation.baselines import filtered_greedy, naive_greedy
+from heptad.evaluation.ranking import fit_relevance, ndcg
+from heptad.game import equilibria
+from heptad.game.exploration import Exploration, explore
+from heptad.game.payoffs import Payoffs, tabulate
+from heptad.planning.situation import assess
+from heptad.selection.cheapest import least_cost
+from heptad.selection.exact import select_exact
+from heptad.selection.greedy import select_greedy
+from heptad.selection.problem import Problem
+
+Trial = dict[str, Any]
+T = TypeVar("T")
+
+KEYS = ("model", "threshold", "method", "mode", "learner")
+"""What tells one series from another. Without a game, mode and learner are empty."""
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    """A result, and the seconds that it took."""
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+
+
+@dataclass(frozen=True)
+class _Played:
+    mode: str = ""
+    learner: str = ""
+    bounds: Floats | None = None
+    measures: Trial | None = None
+
+
+class Bench:
+    """The MAIDs of one model and threshold. They do not depend on τ, so all draws share them."""
+
+    def __init__(self, catalogue: Catalogue, settings: Settings) -> None:
+        self._settings = settings
+        self._situation = assess(
+            catalogue, Request(dict.fromkeys(catalogue.dimensions, 1), settings)
+        )
+        self._pool = self._situation.pool
+        self._maids = {mode: timed(partial(self._tabulate, mode)) for mode in CHOICES["mode"]}
+        self.payoffs = {mode: payoffs for mode, (payoffs, _) in self._maids.items()}
+        self._problem = self._situation.problem(np.ones(1), self.payoffs["full"].over_weight)
+
+    def _tabulate(self, mode: str) -> Payoffs:
+        maid = self._pool.maid(self._situation.candidates, replace(self._settings, mode=mode))
+        return tabulate(maid, self._settings.constants)
+
+    def trials(self, draw: int, required: Floats) -> Iterator[Trial]:
+        """One row for each method, and for the two selectors one per mode and learner too."""
+        problem = replace(self._problem, required=required, bounds=required)
+        row = partial(self._row, draw, problem)
+        cheapest, proof_time = timed(partial(least_cost, problem))
+        for played in (*self._games(required, self._settings.seed + draw), _Played()):
+            bounded = problem if played.bounds is None else replace(problem, bounds=played.bounds)
+            greedy, seconds = timed(partial(select_greedy, bounded))
+            yield row("paper", greedy.order, seconds, played)
+            exact, seconds = timed(partial(select_exact, bounded, cheapest))
+            yield row("exact", exact.order, seconds + proof_time, played) | {"gap": exact.gap}
+        for method, baseline in (("filtered", filtered_greedy), ("naive", naive_greedy)):
+            yield row(method, *timed(partial(baseline, problem)), _Played())
+        for method, rank in (("nist-low", 1), ("nist-moderate", 2)):
+            controls = self._pool.catalogue.baselines <= rank
+            yield self._measures(draw, method, _Played(), controls, required)
+
+    def _games(self, required: Floats, seed: int) -> Iterator[_Played]:
+        for mode, (payoffs, maid_time) in self._maids.items():
+            for learner in CHOICES["learner"]:
+                played, seconds = timed(partial(explore, payoffs, required, learner, seed))
+                times = {"time_maid": maid_time, "time_learning": seconds}
+                yield _Played(mode, learner, played.bounds, times | _efficiency(played))
+
+    def _row(
+        self, draw: int, problem: Problem, method: str, order: Ints, seconds: float, played: _Played
+    ) -> Trial:
+        rows = np.flatnonzero(self._situation.options)[order]
+        controls = np.isin(np.arange(len(self._situation.options)), rows)
+        return self._measures(draw, method, played, controls, problem.required) | {
+            "ndcg_score": ndcg(problem.scores, order),
+            "ndcg_min": ndcg(fit_relevance(problem.shares, problem.required), order),
+            "time_selection": seconds,
+            "controls": " ".join(self._pool.catalogue.controls[row].id for row in rows),
+        }
+
+    def _measures(
+        self, draw: int, method: str, played: _Played, controls: Flags, required: Floats
+    ) -> Trial:
+        covered, dimensions = self._pool.coverage(controls), self._pool.catalogue.dimensions
+        keys = (self._settings.model, self._settings.threshold, method, played.mode, played.learner)
+        wanted = (name for name, value in zip(dimensions, required, strict=True) if value)
+        ratios = zip(wanted, satisfaction_ratios(covered, required).tolist(), strict=True)
+        return {
+            **dict(zip(KEYS, keys, strict=True)),
+            "draw": draw,
+            "candidates": int(self._situation.candidates.sum()),
+            "cost": int(controls.sum()),
+            **coverage_metrics(covered, required),
+            "activity_mitigated": self._pool.activity_mitigated(controls),
+            **(played.measures or {}),
+            **{f"ratio_{name}": value for name, value in ratios},
+        }
+
+
+def _efficiency(played: Exploration) -> Trial:
+    """The paper's price of anarchy: the best welfare explored against that of σ*."""
+    welfare = equilibria.welfare(played.game)
+    best, reached = float(welfare[played.history].max()), float(welfare[played.best])
+    return {
+        "price_of_anarchy": equilibria.price_of_anarchy(best, reached, float(welfare.min())),
+        "welfare_ratio": best / reached if reached > 0 else None,
+        "regret": float(equilibria.average_regret(played.game, played.history).max()),
+    }
+
+
+def run_trials(
+    catalogue: Catalogue, settings: Settings, draws: Sequence[tuple[int, Floats]]
+) -> list[Trial]:
+    """One worker's share of a sweep."""
+    bench = Bench(catalogue, settings)
+    return [trial for draw, required in draws for trial in bench.trials(draw, required)]
