@@ -18,6 +18,17 @@ HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
         {"paper": True, "mode": "clustered", "max_clusters": 4, "learner": "exp3", "rounds": 50},
         {"budget": 7, "threshold": 0.5, "name": 'a "name"\nwith <marks>', "seed": 9},
         {"budget": 0},
+        {
+            "have": "AC-2, AU-6 planned",
+            "include": "AT-2",
+            "exclude": "AC-18",
+            "against": "APT29, spoofing, T1086",
+            "cost": {"SI-4": 2.5, "default": 1},
+            "budget": 6,
+            "selector": "greedy",
+            "curve": True,
+            "stability": 3,
+        },
     ],
 )
 def test_a_saved_run_reads_back_equal_and_conforms(workspace, options):

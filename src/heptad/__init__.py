@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     from heptad.api.explaining import Explanation as Explanation
     from heptad.api.explaining import explain as explain
     from heptad.api.exporting import export as export
+    from heptad.api.history import RunSummary as RunSummary
+    from heptad.api.history import diff_runs as diff_runs
+    from heptad.api.history import list_runs as list_runs
+    from heptad.api.history import load_run as load_run
+    from heptad.api.history import replay as replay
     from heptad.api.querying import Question as Question
     from heptad.api.querying import queries as queries
     from heptad.api.querying import query as query
@@ -38,8 +43,10 @@ if TYPE_CHECKING:
     from heptad.core.errors import StorageError as StorageError
     from heptad.core.listing import Listing as Listing
     from heptad.core.plan import RecommendedControl as RecommendedControl
+    from heptad.files.reading import InputFile as InputFile
     from heptad.graph.answers import QueryResult as QueryResult
     from heptad.graph.validation import Finding as Finding
+    from heptad.planning.comparison import Difference as Difference
 
 _MODULES = {
     "api.dataset": "DatasetBuild build_dataset export_dataset",
@@ -47,6 +54,7 @@ _MODULES = {
     "api.evaluating": "Evaluation evaluate",
     "api.explaining": "Evidence Explanation explain",
     "api.exporting": "export",
+    "api.history": "RunSummary diff_runs list_runs load_run replay",
     "api.querying": "Question queries query",
     "api.recommendation": "Recommendation",
     "api.recommending": "presets recommend",
@@ -56,8 +64,10 @@ _MODULES = {
     "core.errors": "HeptadError InputError ServiceError StorageError",
     "core.listing": "Listing",
     "core.plan": "RecommendedControl",
+    "files.reading": "InputFile",
     "graph.answers": "QueryResult",
     "graph.validation": "Finding",
+    "planning.comparison": "Difference",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -6,8 +6,10 @@ from typing import Any
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.plan import json_values
+from heptad.graph.runs import Run
 from heptad.graph.store import Row, grouped
 from heptad.graph.vocabulary import control_iri, thing
+from heptad.planning.what_if import WhatIf, why_not
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Explanation:
     """recommended, in place or left out."""
     rank: int | None
     reason: str | None
+    what_if: WhatIf | None
+    """For a control that was left out, the effect of including it."""
     contribution: dict[str, float]
     justification: str | None
     shares: tuple[Evidence, ...]
@@ -68,6 +72,7 @@ def explain(
     users = dict(zip(catalogue.techniques, catalogue.users.tolist(), strict=True))
     techniques = (_link(link, users[link["target"]]) for link in links["mitigates"])
     why = found.store.select("why", run=thing("run", found.id), control=iri) if found else []
+    status, reason, what_if = _verdict(found, notation, why) if found else (None, None, None)
     return Explanation(
         id=notation,
         title=catalogue.controls[row].title,
@@ -75,9 +80,10 @@ def explain(
         baseline=catalogue.baseline(row),
         effort=float(catalogue.efforts[row]),
         run=found.id if found else None,
-        status="recommended" if why else "left out" if found else None,
+        status=status,
         rank=why[0]["rank"] if why else None,
-        reason=why[0]["reason"] if why else None,
+        reason=reason,
+        what_if=what_if,
         contribution={part["dimension"]: part["contribution"] for part in why if part["dimension"]},
         justification=shares[0]["justification"],
         shares=tuple(map(_assessment, shares)),
@@ -88,6 +94,14 @@ def explain(
         techniques=tuple(sorted(techniques, key=lambda link: -(link.value or 0))),
         outcomes=tuple(map(_link, links["supports outcome"])),
     )
+
+
+def _verdict(run: Run, control: str, why: list[Row]) -> tuple[str, str, WhatIf | None]:
+    if why:
+        return "recommended", why[0]["reason"], None
+    if control in run.request.have:
+        return "in place", "You have it already, so it counts at no cost.", None
+    return "left out", *why_not(run.knowledge.catalogue, run.plan, control)
 
 
 def _assessment(row: Row) -> Evidence:

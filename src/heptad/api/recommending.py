@@ -9,6 +9,7 @@ from heptad.core.catalogue import Preset
 from heptad.core.request import Request
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.runs import Run
+from heptad.inputs.given import Given, Item
 from heptad.inputs.request import read_request
 from heptad.planning.planner import plan_of
 from heptad.planning.solver import solve
@@ -17,8 +18,14 @@ from heptad.planning.solver import solve
 def recommend(
     requirements: Mapping[str, float | str] | str | None = None,
     *,
+    profile: Item | None = None,
     preset: str | None = None,
     name: str | None = None,
+    have: Given | None = None,
+    include: Given | None = None,
+    exclude: Given | None = None,
+    cost: Item | Mapping[str, float] | None = None,
+    against: Given | None = None,
     pool: str | None = None,
     model: str | None = None,
     selector: str | None = None,
@@ -32,14 +39,16 @@ def recommend(
     max_clusters: int | str | None = None,
     constants: Mapping[str, float | str] | None = None,
     analyse: bool | None = None,
+    curve: bool | None = None,
+    stability: int | str | None = None,
     workspace: WorkspacePath = None,
     save: bool = True,
 ) -> Recommendation:
     """Say which controls to put in place, in what order, and why.
 
     Each argument is the option of `heptad recommend` with the same name, and None is its default.
-    Requirements given with a preset replace the preset's values for those dimensions. Nothing is
-    written unless a workspace is given.
+    Arguments replace what a profile says, and requirements replace a preset's for the dimensions
+    that they name. Nothing is written unless a workspace is given.
 
     >>> plan = recommend({"confidentiality": 0.7})
     >>> plan.coverage["confidentiality"] >= 0.7, plan.optimal

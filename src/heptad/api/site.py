@@ -60,12 +60,12 @@ class Site:
         """Whether there is a latest run."""
         return self._workspace is not None and bool(self._workspace.run_ids())
 
-    def readable_runs(self) -> Iterator[Run]:
+    def readable_runs(self, newest: int | None = None) -> Iterator[Run]:
         """Every saved run, oldest first. A damaged one is passed over with a warning."""
-        for name in self._workspace.run_ids() if self._workspace else ():
+        for name in self._workspace.run_ids()[-(newest or 0) :] if self._workspace else ():
             run = self.workspace.open_run(name)
             try:
-                _ = run.provenance
+                _ = run.provenance, run.request
             except StorageError as error:
                 warnings.warn(str(error), stacklevel=2)
             else:

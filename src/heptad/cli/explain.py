@@ -44,6 +44,8 @@ def _verdict(found: "Explanation") -> None:
     status = f"Step {found.rank}" if found.rank else (found.status or "").capitalize()
     heading(f"{status} in run {found.run}")
     paragraph(found.reason or "")
+    if found.what_if:
+        paragraph(found.what_if.summary)
 
 
 def _numbers(found: "Explanation") -> None:

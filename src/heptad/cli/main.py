@@ -17,7 +17,18 @@ from heptad.cli import options
 from heptad.cli.terminal import line, note
 from heptad.files.resources import DATA
 
-COMMANDS = ("recommend", "explain", "query", "export", "validate", "dataset", "maid", "evaluate")
+COMMANDS = (
+    "recommend",
+    "init",
+    "explain",
+    "runs",
+    "query",
+    "export",
+    "validate",
+    "dataset",
+    "maid",
+    "evaluate",
+)
 """Each is defined in the module of the same name, which is imported only if it is used."""
 
 INTERRUPTED = 130

@@ -36,6 +36,11 @@ def text(name: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
     return click.option(name, metavar=metavar, help=help, **more)
 
 
+def several(name: str, metavar: str, help: str) -> Callable[[F], F]:
+    """An option that may be repeated, as a tuple or None."""
+    return text(name, metavar, help, multiple=True, callback=lambda _, __, given: given or None)
+
+
 def flag(name: str, help: str) -> Callable[[F], F]:
     """An option without one. It is None unless it is given."""
     return click.option(name, is_flag=True, default=None, help=help)

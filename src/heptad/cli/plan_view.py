@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 
-from heptad.cli.terminal import can_draw, heading, line, paragraph, table, width
-from heptad.core.analysis import GameAnalysis
+from heptad.cli import section_views as sections
+from heptad.cli.terminal import can_draw, heading, line, paragraph, width
 from heptad.core.catalogue import Preset
 from heptad.core.dimensions import ABBREVIATIONS, spoken
 from heptad.core.plan import CAVEAT, COST_UNITS, FIRST_STEPS, Plan, RecommendedControl
 from heptad.core.text import counted, percent
 from heptad.exports import wording
 
-_EQUILIBRIA_SHOWN = 10
-
 
 def show_plan(plan: Plan) -> None:
     """Coverage, then the controls in order, then what is unmet."""
     paragraph(wording.title(plan), bold=True)
     paragraph(wording.headline(plan))
+    if plan.request.derivation:
+        sections.show_derivation(plan)
     line()
     _bars(plan)
     line()
@@ -34,29 +34,14 @@ def show_plan(plan: Plan) -> None:
     for unmet in plan.unmet:
         name, required = unmet.dimension, plan.requirements[unmet.dimension]
         paragraph(f"{spoken(name).capitalize()}, {percent(required)} required: {unmet.cause}", "- ")
+    if plan.exposure:
+        sections.show_exposure(plan)
+    if plan.curve:
+        sections.show_curve(plan)
+    if plan.stability:
+        sections.show_stability(plan)
     if plan.analysis:
-        _analysis(plan.analysis, plan.game.profile)
-
-
-def _analysis(analysis: GameAnalysis, settled: dict[str, str]) -> None:
-    count = len(analysis.equilibria)
-    heading(f"The game: {count} pure Nash {'equilibrium' if count == 1 else 'equilibria'}")
-    named = [("equilibrium", each) for each in analysis.equilibria[:_EQUILIBRIA_SHOWN]]
-    rows = [
-        [name, *p.levels.values(), p.welfare] for name, p in (*named, ("optimum", analysis.optimum))
-    ]
-    rows.append(["settled on", *settled.values(), None])
-    table(
-        ("", *ABBREVIATIONS.values(), "welfare"),
-        ([{"moderate": "mod."}.get(str(c), c) for c in row] for row in rows),
-    )
-    if len(analysis.equilibria) > _EQUILIBRIA_SHOWN:
-        paragraph("--format json lists them all.")
-    price = analysis.figures.get("price_of_anarchy")
-    paragraph(f"Price of anarchy: {'not defined' if price is None else f'{price:.4f}'}.")
-    line()
-    headers = ("learner", "rounds", "regret", "scaled regret", "distance from a CCE")
-    table(headers, ([name, *measures.values()] for name, measures in analysis.learners.items()))
+        sections.show_analysis(plan.analysis, plan.game.profile)
 
 
 def _bars(plan: Plan) -> None:
@@ -97,6 +82,7 @@ def show_presets(presets: Iterable[Preset]) -> None:
     line("  heptad recommend --preset enterprise")
     line("  heptad recommend --require confidentiality=high,I=0.6,A=50%")
     line("  heptad recommend --preset web-service --require privacy=high")
+    line("  heptad init    (asks a few plain questions, and writes a profile)")
     line()
     names = ", ".join(f"{spoken(name)} ({short})" for name, short in ABBREVIATIONS.items())
     paragraph(

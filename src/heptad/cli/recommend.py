@@ -21,9 +21,19 @@ FORMATS = ("table", "json", "csv", "markdown")
         "recommend --preset enterprise", "recommend --require C=0.7,privacy=high --budget 10"
     )
 )
+@click.argument("profile", required=False, metavar="[FILE]")
 @options.text("--preset", "NAME", "Start from ready-made requirements.")
 @options.text("--require", "C=0.7,...", "How much of each dimension you need.", multiple=True)
-@options.text("--budget", "B", "The most that the plan may cost.")
+@options.several("--have", "IDS|FILE", "Controls in place: ids, a list, a sheet or OSCAL.")
+@options.several("--include", "IDS|FILE", "Controls that the plan must have.")
+@options.several("--exclude", "IDS|FILE", "Controls that it must not have.")
+@options.several("--against", "NAMES|FILE", "Groups, software, techniques, threats or a layer.")
+@options.text("--cost", "count|effort|FILE", "What a control costs. Default: count.")
+@options.text("--budget", "B", "The most that the plan may cost, in that unit.")
+@options.flag("--curve", "Add the curve of coverage against budget.")
+@options.text(
+    "--stability", "N", "Solve N times under noise, to tell firm picks from marginal ones."
+)
 @options.flag("--paper", "The paper's method: --model peak --selector greedy.")
 @options.setting("selector", "How controls are chosen.")
 @options.diagram
@@ -38,8 +48,11 @@ FORMATS = ("table", "json", "csv", "markdown")
 def recommend(
     require: tuple[str, ...], no_save: bool, format: str, workspace: Path, **given: Any
 ) -> None:
-    """Say which controls to put in place, in what order, and why."""
-    if not (require or given["preset"]) and format == "table":
+    """Say which controls to put in place, in what order, and why.
+
+    FILE is a profile in TOML, YAML or JSON that holds any of these options.
+    """
+    if not require and all(value is None for value in given.values()) and format == "table":
         show_presets(heptad.presets(workspace=workspace))
         return
     requirements = ";".join(require) or None

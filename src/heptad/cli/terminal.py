@@ -34,7 +34,7 @@ def paragraph(text: str, first: str = "", indent: int | None = None, *, bold: bo
     rest = " " * (len(first) if indent is None else indent)
     wrapper = textwrap.TextWrapper(width(), first, rest, break_on_hyphens=False)
     for part in wrapper.wrap(text):
-        line(part, bold=bold)
+        line(part.replace("\u00a0", " "), bold=bold)
 
 
 def heading(text: str) -> None:

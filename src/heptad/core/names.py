@@ -15,6 +15,9 @@ class ControlNames:
 
     active: frozenset[str]
     withdrawn: Mapping[str, tuple[str, ...]]
+    titles: Mapping[str, str]
+    parts: Mapping[str, tuple[str, ...]]
+    """The letters of the parts of each control's statement."""
 
     def known(self, text: str, place: str) -> ControlId:
         """Parse an id that is or was in the catalogue."""

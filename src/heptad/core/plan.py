@@ -16,7 +16,7 @@ COVERAGE_MEANS = {
     "share": "the part of all the protection on offer that the controls deliver",
     "peak": "the largest share that any one of the controls devotes to the dimension",
 }
-COST_UNITS = {"count": "control", "effort": "effort point", "own": "cost unit"}
+COST_UNITS = {"count": "control", "effort": "effort point", "own": "unit"}
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,17 @@ class Exposure:
 
 
 @dataclass(frozen=True)
+class CurvePoint:
+    """What the same request achieves under one budget."""
+
+    budget: float
+    cost: float
+    satisfaction_coverage: float
+    activity_mitigated: float
+    coverage: dict[str, float]
+
+
+@dataclass(frozen=True)
 class Plan:
     """The answer to one request."""
 
@@ -92,6 +103,9 @@ class Plan:
     analysis: GameAnalysis | None
     metrics: dict[str, float]
     exposure: tuple[Exposure, ...]
+    curve: tuple[CurvePoint, ...]
+    stability: dict[str, float]
+    """Each control's frequency of selection under noise."""
     notes: tuple[str, ...]
 
     @property
@@ -114,6 +128,8 @@ class Plan:
                 **asdict(request.settings),
                 "preset": request.preset,
                 "cost": request.cost,
+                "costs": request.costs,
+                "default_cost": request.default_cost,
                 "have": request.have,
                 "include": request.include,
                 "exclude": request.exclude,
@@ -133,6 +149,8 @@ class Plan:
             "analysis": self.analysis,
             "metrics": self.metrics,
             "exposure": self.exposure,
+            "curve": self.curve,
+            "stability": self.stability,
             "notes": request.notes + self.notes,
         }
         return dict(json_values(document))

@@ -37,6 +37,10 @@ class Request:
     against: tuple[Opponent, ...] = ()
     analyse: bool = False
     """Whether to add the exact analysis of the game."""
+    curve: bool = False
+    """Whether to add the curve of coverage against budget."""
+    stability: int = 0
+    """How many times to solve again under noise."""
     derivation: dict[str, str] = field(default_factory=dict)
     """By dimension, how its requirement follows from the threats, where none was given."""
     notes: tuple[str, ...] = ()

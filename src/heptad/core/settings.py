@@ -24,12 +24,13 @@ _RANGES = {
     "seed": (0, 2**32 - 1),
     "rounds": (1, 20_000),
     "max_clusters": (1, 100),
+    "stability": (0, 1000),
     "draws": (1, 10_000),
     "jobs": (1, 256),
     "conflict_threshold": (-1, 1),
     "chance_deviation": (0, 1),
 }
-_WHOLE = ("seed", "rounds", "max_clusters", "draws", "jobs")
+_WHOLE = ("seed", "rounds", "max_clusters", "stability", "draws", "jobs")
 _CONSTANT_RANGE = (0, 1_000_000)
 
 

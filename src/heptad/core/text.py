@@ -42,3 +42,8 @@ def percent(share: float) -> str:
     if 0.995 <= share < 1 - 1e-9:
         return ">99%"
     return f"{share:.0%}"
+
+
+def printable(text: str) -> str:
+    """One line that every export format can hold."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,7 +1,7 @@
 """A plan as a Markdown document."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from heptad.core.dimensions import spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS, Plan, RecommendedControl
@@ -32,9 +32,37 @@ def plan_markdown(plan: Plan) -> bytes:
     if plan.unmet:
         causes = ((spoken(unmet.dimension).capitalize(), unmet.cause) for unmet in plan.unmet)
         blocks += ["## Unmet", table(("Dimension", "Cause"), causes)]
+    blocks += _requested(plan)
     if notes := plan.request.notes + plan.notes:
         blocks += ["## Notes", "\n".join(f"- {_text(note)}" for note in notes)]
     return ("\n\n".join(blocks) + "\n").encode()
+
+
+def _requested(plan: Plan) -> Iterator[str]:
+    """The sections that a plan has only on request."""
+    if plan.request.derivation:
+        reasons = (
+            (spoken(name).capitalize(), why) for name, why in plan.request.derivation.items()
+        )
+        yield from (
+            "## Requirements derived from the threats",
+            table(("Dimension", "Why"), reasons),
+        )
+    for exposure in plan.exposure:
+        yield f"## Against {_text(wording.opponent_name(exposure))}"
+        yield _text(wording.exposure_summary(exposure))
+        for cause, techniques in wording.open_techniques(exposure).items():
+            yield f"- {cause}: {', '.join(techniques)}"
+    if plan.curve:
+        points = ((amount(p.budget), percent(p.satisfaction_coverage)) for p in plan.curve)
+        yield from ("## What more budget buys", table(("Budget", "Requirements met"), points))
+    if plan.stability:
+        groups = wording.firmness(plan).items()
+        rows = ((c, label, percent(plan.stability[c])) for label, group in groups for c in group)
+        yield from (
+            "## How sure is this?",
+            table(("Control", "Pick", "Selected under noise"), rows),
+        )
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

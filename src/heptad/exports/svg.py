@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from heptad.core.text import printable
+
 Point = tuple[float, float]
 
 DIMENSION_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b5b95")
@@ -28,7 +30,7 @@ def add(parent: Element, tag: str, text: str | None = None, **attributes: object
         for name, value in attributes.items()
     }
     element = SubElement(parent, tag, named)
-    element.text = text and "".join(c if c.isprintable() else " " for c in text)
+    element.text = text and printable(text)
     return element
 
 

@@ -1,7 +1,13 @@
 """The sentences that sum a plan up, shared by the terminal, the reports and the page."""
 
-from heptad.core.plan import COST_UNITS, COVERAGE_MEANS, FIRST_STEPS, Plan
+from heptad.core.plan import COST_UNITS, COVERAGE_MEANS, FIRST_STEPS, Exposure, Plan
 from heptad.core.text import amount, counted, percent
+
+EXPOSURE_KEY = (
+    "Not selected: a control helps, and is not in the plan. No control helps: CTID assessed the "
+    "technique and found none. Not assessed: its mapping says nothing either way."
+)
+FIRM, LIKELY, WORTH_A_LOOK = 0.8, 0.5, 0.25
 
 
 def title(plan: Plan) -> str:
@@ -57,3 +63,42 @@ def first_steps(plan: Plan) -> str:
         f"{these[0].upper()}{these[1:]} {percent(first[-1].activity_mitigated)} of the recorded "
         "adversary activity that the pool can address. Mitigated means made harder, not stopped."
     )
+
+
+def opponent_name(exposure: Exposure) -> str:
+    """With its id, where it has one."""
+    return exposure.name if exposure.id == exposure.name else f"{exposure.name} ({exposure.id})"
+
+
+def exposure_summary(exposure: Exposure) -> str:
+    """How many of an opponent's techniques are mitigated, and how deeply."""
+    mitigated, once = len(exposure.mitigated), len(exposure.mitigated_once)
+    total = mitigated + sum(map(len, open_techniques(exposure).values()))
+    summary = f"Mitigated: {mitigated} of {counted(total, 'technique')}"
+    summary += f", {mitigated - once} of them by two controls or more." if mitigated else "."
+    if exposure.coverage is not None:
+        summary += f" Depth of coverage where the pool can help: {percent(exposure.coverage)}."
+    return summary
+
+
+def open_techniques(exposure: Exposure) -> dict[str, tuple[str, ...]]:
+    """What stays unmitigated, by cause."""
+    causes = {
+        "Not selected": exposure.not_selected,
+        "No control helps": exposure.no_control_helps,
+        "Not assessed": exposure.not_assessed,
+    }
+    return {cause: techniques for cause, techniques in causes.items() if techniques}
+
+
+def firmness(plan: Plan) -> dict[str, list[str]]:
+    """The plan's controls by how often they are selected under noise, and the near misses."""
+    chosen = {control.id for control in plan.controls}
+    groups: dict[str, list[str]] = {"Firm": [], "Likely": [], "Marginal": [], "Near misses": []}
+    for control, frequency in plan.stability.items():
+        if control in chosen:
+            label = "Firm" if frequency >= FIRM else "Likely" if frequency >= LIKELY else "Marginal"
+            groups[label].append(control)
+        elif frequency >= WORTH_A_LOOK:
+            groups["Near misses"].append(control)
+    return {label: controls for label, controls in groups.items() if controls}

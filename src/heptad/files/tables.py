@@ -12,7 +12,7 @@ from heptad.files.grids import DELIMITERS, Grid, Line, delimited_lines, text_gri
 from heptad.files.reading import InputFile
 
 Columns = Mapping[str, Collection[str]]
-"""Each column's name, with the other headers that mean the same, in order of preference."""
+"""Each column's name, with the headers that are preferred to it or mean the same."""
 
 _HEADER_WITHIN = 200
 _YES = {"yes", "y", "true", "1", "x"}
@@ -108,10 +108,11 @@ def _best_split(
 
 
 def _positions(cells: list[str], columns: Columns) -> dict[str, int]:
-    keys = [header_key(cell) for cell in cells]
+    # A unit in brackets, as in "Cost (EUR)", is no part of the name.
+    keys = [header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)) for cell in cells]
     positions = {}
     for name, others in columns.items():
-        known = [key for key in map(header_key, (name, *others)) if key in keys]
+        known = [key for key in map(header_key, (*others, name)) if key in keys]
         if known:
             positions[name] = keys.index(known[0])
     return positions

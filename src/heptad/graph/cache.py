@@ -49,7 +49,7 @@ def cached(key: str) -> Knowledge | None:
 
 def keep(key: str, knowledge: Knowledge) -> None:
     """Store the graph and its answers to the engine's queries, and drop the oldest entries."""
-    names = (f"engine/{path.stem}" for path in sorted(resources.QUERIES.glob("engine/*.rq")))
+    names = [f"engine/{path.stem}" for path in sorted(resources.QUERIES.glob("engine/*.rq"))]
     header = {"digest": knowledge.digest, "answers": {n: knowledge.select(n) for n in names}}
     content = json.dumps(header).encode() + b"\n" + knowledge.packed
     with suppress(StorageError, OSError):

@@ -71,6 +71,7 @@ def _catalogue(facts: Facts, graphs: Graphs) -> None:
             family = thing("family", notation.partition("-")[0].lower())
             level = row["system_level"] == "yes"
             about(node, None, {HEP.belongsToFamily: family, HEP.systemLevel: level})
+            about(node, None, {HEP.statementParts: row["parts"] or None})
         elif kind == "enhancement":
             about(node, None, {HEP.enhances: control_iri(notation.partition("(")[0])})
     for row in facts["successors"]:

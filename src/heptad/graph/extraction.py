@@ -68,7 +68,12 @@ def extract_names(store: Store) -> ControlNames:
         for name, rows in items.items()
         if rows[0]["kind"] == HEP.WithdrawnControl.value
     }
-    return ControlNames(frozenset(items.keys() - withdrawn.keys()), withdrawn)
+    return ControlNames(
+        active=frozenset(items.keys() - withdrawn.keys()),
+        withdrawn=withdrawn,
+        titles={name: rows[0]["title"] for name, rows in items.items()},
+        parts={name: tuple((rows[0]["parts"] or "").split()) for name, rows in items.items()},
+    )
 
 
 def extract_presets(store: Store) -> dict[str, Preset]:

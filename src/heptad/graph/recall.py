@@ -12,6 +12,7 @@ from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl, Un
 from heptad.core.request import Opponent, Request
 from heptad.core.settings import Constants, Settings
 from heptad.graph.analysis import recall_analysis
+from heptad.graph.outlook import recall_curve, recall_stability
 from heptad.graph.parts import by_dimension, recall_figures
 from heptad.graph.recording import CONTROL_LISTS, EXPOSURE_LISTS, SETTINGS, Provenance
 from heptad.graph.statements import Description
@@ -63,6 +64,8 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
             for opponent in graph.ranked(node, HEP.defendsAgainst)
         ),
         analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
+        curve=bool(graph.every(below(run, "plan"), HEP.hasCurvePoint)),
+        stability=graph.optional(node, HEP.noisyDraws) or 0,
         derivation={dimension: reason for dimension, reason in reasons.items() if reason},
         notes=_notes(graph, node),
     )
@@ -93,6 +96,8 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
         ),
         maid=_diagram(graph, graph.one(run, HEP.usedDiagram)),
         analysis=recall_analysis(graph, run),
+        curve=recall_curve(graph, node),
+        stability=recall_stability(graph, node),
         metrics=recall_figures(graph, node),
         exposure=tuple(_exposure(graph, each) for each in graph.ranked(node, HEP.hasExposure)),
         notes=_notes(graph, node),

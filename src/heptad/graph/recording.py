@@ -11,6 +11,7 @@ from heptad.core.diagram import Diagram
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl
 from heptad.core.request import Request
 from heptad.graph.analysis import record_analysis
+from heptad.graph.outlook import record_outlook
 from heptad.graph.parts import figures
 from heptad.graph.statements import Statements
 from heptad.graph.store import Store, grouped
@@ -54,6 +55,7 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     graph, run = Statements(), thing("run", provenance.id)
     request = _request(graph, below(run, "request"), plan.request)
     _plan(graph, run, plan, knowledge)
+    record_outlook(graph, below(run, "plan"), plan)
     if plan.analysis:
         record_analysis(graph, run, plan.analysis)
     snapshot = graph.about(
@@ -136,6 +138,7 @@ def _request(graph: Statements, node: NamedNode, request: Request) -> NamedNode:
             HEP.hasRequirement: requirements,
             **{term: getattr(request.settings, name) for name, term in SETTINGS.items()},
             **lists,
+            HEP.noisyDraws: request.stability or None,
             HEP.costUnit: request.cost,
             HEP.defaultCost: request.default_cost,
             HEP.hasCost: costs,

@@ -6,23 +6,75 @@ from typing import Any
 from heptad.core.dimensions import complete_requirements, parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.request import Request
-from heptad.core.settings import parse_settings
+from heptad.core.settings import PAPER, parse_setting, parse_settings
+from heptad.core.text import printable
 from heptad.graph.knowledge import Knowledge
+from heptad.inputs.control_lists import read_controls
+from heptad.inputs.costs import Costs, read_costs
+from heptad.inputs.derivation import derive_requirements
+from heptad.inputs.given import as_file
+from heptad.inputs.opponents import read_opponents
+from heptad.inputs.profile import read_profile
 
 
 def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
     """Check every option, and resolve its names against the knowledge."""
-    options = {key: value for key, value in given.items() if value is not None}
-    preset, name = options.pop("preset", None), options.pop("name", None)
-    named = parse_requirements(options.pop("requirements", {}))
-    if preset is not None:
-        if preset not in knowledge.presets:
-            raise InputError(
-                f"preset: {quoted(preset)} is not known.{suggestion(preset, knowledge.presets)} "
-                f"The presets are {', '.join(knowledge.presets)}."
-            )
-        named = knowledge.presets[preset].requirements | named
-    analyse = bool(options.pop("analyse", False))
-    return Request(
-        complete_requirements(named), parse_settings(options), name, preset, analyse=analyse
+    options = _with_profile({key: value for key, value in given.items() if value is not None})
+    notes: list[str] = []
+    lists: dict[str, Any] = {}
+    for option in (name for name in ("have", "include", "exclude") if name in options):
+        lists[option], said = read_controls(options.pop(option), option, knowledge.names)
+        notes += said
+    costs = (
+        read_costs(options.pop("cost"), knowledge.names) if "cost" in options else Costs("count")
     )
+    if "against" in options:
+        lists["against"], said = read_opponents(options.pop("against"), knowledge)
+        notes += said
+
+    preset = _preset(options.pop("preset"), knowledge) if "preset" in options else None
+    named = options.pop("requirements")
+    derivation: dict[str, str] = {}
+    if preset:
+        named = knowledge.presets[preset].requirements | named
+    elif not named and lists.get("against"):
+        named, derivation = derive_requirements(lists["against"], knowledge)
+    elif not named:
+        raise InputError("requirements: none are given. Add --preset, --require or --against.")
+    return Request(
+        name=printable(str(options.pop("name"))) if "name" in options else None,
+        analyse=bool(options.pop("analyse", False)),
+        curve=bool(options.pop("curve", False)),
+        stability=parse_setting("stability", options.pop("stability", 0)),
+        settings=parse_settings(options),
+        requirements=complete_requirements(named),
+        preset=preset,
+        cost=costs.unit,
+        costs=costs.by_control,
+        default_cost=costs.default,
+        derivation=derivation,
+        notes=tuple(map(printable, (*notes, *costs.notes))),
+        **lists,
+    )
+
+
+def _with_profile(options: dict[str, Any]) -> dict[str, Any]:
+    """An option that is given replaces the profile's; requirements do so dimension by dimension."""
+    profile = read_profile(as_file(options.pop("profile"))) if "profile" in options else {}
+    profile = {key: value for key, value in profile.items() if value is not None}
+    if profile.pop("paper", False):
+        profile = PAPER | profile
+    if options.get("paper"):
+        profile = {key: value for key, value in profile.items() if key not in PAPER}
+    named = profile.get("requirements", {}) | parse_requirements(options.get("requirements", {}))
+    return profile | options | {"requirements": named}
+
+
+def _preset(given: object, knowledge: Knowledge) -> str:
+    by_lower = {name.lower(): name for name in knowledge.presets}
+    if (name := by_lower.get(str(given).strip().lower())) is None:
+        raise InputError(
+            f"preset: {quoted(given)} is not known.{suggestion(str(given), knowledge.presets)} "
+            f"The presets are {', '.join(knowledge.presets)}."
+        )
+    return name

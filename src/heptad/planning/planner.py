@@ -9,6 +9,7 @@ from heptad.core.plan import GameOutcome, Plan, RecommendedControl
 from heptad.core.text import counted, listing
 from heptad.game.analysis import analyse
 from heptad.planning.opponents import exposure_to
+from heptad.planning.outlook import budget_curve, selection_frequencies
 from heptad.planning.reasons import Reasons, unmet_requirements
 from heptad.planning.solver import Solved
 
@@ -46,6 +47,8 @@ def plan_of(solved: Solved) -> Plan:
         analysis=analysis,
         metrics={name: round(value, 12) for name, value in metrics.items()},
         exposure=tuple(exposure_to(pool, opponent, after) for opponent in request.against),
+        curve=tuple(budget_curve(solved)) if request.curve else (),
+        stability=selection_frequencies(solved, request.stability) if request.stability else {},
         notes=tuple(_notes(solved)),
     )
 

@@ -36,6 +36,12 @@ class Situation:
         """τ, in the order of the catalogue's dimensions."""
         return np.array([self.request.requirements[d] for d in self.pool.catalogue.dimensions])
 
+    def controls(self, chosen: Flags) -> Flags:
+        """Marks over the options, as marks over the catalogue."""
+        controls = self.options.copy()
+        controls[self.options] = chosen
+        return controls
+
     def problem(self, bounds: Floats, over_weight: float) -> Problem:
         """What is left to decide, given the game's bounds β and its weight W_o."""
         pool, catalogue, options = self.pool, self.pool.catalogue, self.options
@@ -70,6 +76,12 @@ class Situation:
 
 def assess(catalogue: Catalogue, request: Request) -> Situation:
     """Apply the threshold, the exclusions and the inclusions, and explain any contradiction."""
+    named = (*request.have, *request.include, *request.exclude)
+    if gone := [control for control in named if control not in catalogue.positions]:
+        raise InputError(
+            f"knowledge: it no longer has {listing(gone)}, which the request names. "
+            "Restore the overlay that added it, or ask again without it."
+        )
     pool = Pool.of(catalogue, request.settings)
     have = catalogue.flags(request.have)
     blocked = _blocked(pool, request)

@@ -40,9 +40,7 @@ class Solved:
     @cached_property
     def chosen(self) -> Flags:
         """Shape (control,)."""
-        chosen = self.situation.options.copy()
-        chosen[chosen] = self.selection.flags(len(self.problem))
-        return chosen
+        return self.situation.controls(self.selection.flags(len(self.problem)))
 
 
 def solve(catalogue: Catalogue, request: Request) -> Solved:

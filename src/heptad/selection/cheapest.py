@@ -14,7 +14,7 @@ _SCALE = 1000
 """Coverage rows are scaled up so that the solver's tolerance is far below ours."""
 
 _NODE_WORK = 3_000_000
-_SLACK = 1e-7
+COST_SLACK = 1e-7
 
 
 def node_limit(problem: Problem) -> int:
@@ -42,6 +42,11 @@ def _least_cost(problem: Problem) -> Solution:
     if problem.is_met(problem.forced):
         cost = problem.cost(problem.forced) / cost_unit(problem)
         return Solution(problem.forced, cost, cost, proved=True)
+    return cheapest_of(problem, covering_program(problem), np.ones(len(problem), dtype=bool))
+
+
+def covering_program(problem: Problem) -> Program:
+    """A program whose solutions are the sets that reach the target and answer every demand."""
     program = Program(problem)
     for dimension in np.flatnonzero(problem.target > problem.in_place + TOLERANCE):
         values, target = problem.values[:, dimension], problem.target[dimension]
@@ -54,8 +59,7 @@ def _least_cost(problem: Problem) -> Solution:
     for target in np.flatnonzero(threat.demands > threat.in_place):
         lacking = threat.demands[target] - threat.in_place[target]
         program.at_least(program.options, threat.mitigates[:, target], lacking)
-    everything = np.ones(len(problem), dtype=bool)
-    return cheapest_of(problem, program, everything)
+    return program
 
 
 def cheapest_of(problem: Problem, program: Program, start: Flags) -> Solution:
@@ -64,7 +68,7 @@ def cheapest_of(problem: Problem, program: Program, start: Flags) -> Solution:
     cheapest = program.minimise(program.options, costs, start, nodes)
     if problem.additive:
         return cheapest
-    program.at_most(program.options, costs, float(costs[cheapest.chosen].sum()) + _SLACK)
+    program.at_most(program.options, costs, float(costs[cheapest.chosen].sum()) + COST_SLACK)
     return replace(cheapest, chosen=_tightest(problem, program, cheapest.chosen, nodes))
 
 
@@ -84,5 +88,5 @@ def _tightest(problem: Problem, program: Program, chosen: Flags, nodes: int) -> 
         heights.append(np.diff(levels, prepend=0))
     steps, height = np.concatenate(columns), np.concatenate(heights)
     tightest = program.minimise(steps, height, chosen, nodes)
-    program.at_most(steps, height, tightest.value + _SLACK)
+    program.at_most(steps, height, tightest.value + COST_SLACK)
     return program.minimise(program.options, -problem.scores, tightest.chosen, nodes).chosen

@@ -13,7 +13,7 @@ Facts = Mapping[str, Sequence[Fact]]
 
 COLUMNS = {
     "families": ("family", "title"),
-    "controls": ("control", "title", "kind", "system_level"),
+    "controls": ("control", "title", "kind", "system_level", "parts"),
     "successors": ("control", "successor"),
     "related": ("control", "related"),
     "baselines": ("control", "baseline"),

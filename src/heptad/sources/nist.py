@@ -35,13 +35,19 @@ def read_catalogue(file: InputFile, harvest: Harvest) -> None:
                 kind = "withdrawn"
             system = "system" in _properties(item, "implementation-level")
             harvest.kinds[str(control)] = kind
-            harvest.add("controls", control, item["title"], kind, "yes" if system else "no")
+            parts = " ".join(_statement_parts(item)) if kind == "control" else ""
+            harvest.add("controls", control, item["title"], kind, "yes" if system else "no", parts)
         for control, item in items.items():
             _read_links(str(control), item, harvest)
 
 
 def _properties(item: Any, name: str) -> set[str]:
     return {prop["value"].lower() for prop in item.get("props", []) if prop["name"] == name}
+
+
+def _statement_parts(item: Any) -> Iterator[str]:
+    for statement in (part for part in item.get("parts", []) if part["name"] == "statement"):
+        yield from (part["id"].rpartition(".")[2] for part in statement.get("parts", []))
 
 
 def _read_links(control: str, item: Any, harvest: Harvest) -> None:

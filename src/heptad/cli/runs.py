@@ -1,0 +1,86 @@
+"""heptad runs"""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+import heptad
+from heptad.cli import options
+from heptad.cli.difference_view import show_difference
+from heptad.cli.recommend import FORMATS, show
+from heptad.cli.terminal import emit_json, note, paragraph, table
+from heptad.core.text import counted
+
+
+@click.group(epilog=options.example("runs list"))
+def runs() -> None:
+    """List, show, compare and replay saved runs."""
+
+
+@runs.command("list", epilog=options.example("runs list --limit 5"))
+@click.option("--limit", type=click.IntRange(1), metavar="N", help="Only the newest N.")
+@options.formats("table", "json")
+@options.workspace
+def list_runs(limit: int | None, format: str, workspace: Path) -> None:
+    """List the saved runs, newest first."""
+    found = heptad.list_runs(limit=limit, workspace=workspace)
+    if format == "json":
+        emit_json([asdict(run) | {"created": run.created.isoformat()} for run in found])
+    elif found:
+        rows = ((r.run, r.name or r.preset, r.model, r.controls, r.unmet) for r in found)
+        table(("run", "name", "model", "controls", "unmet"), rows)
+    else:
+        note(f"No run is saved in {workspace}.")
+
+
+@runs.command("show", epilog=options.example("runs show"))
+@click.argument("name", required=False, metavar="[ID]")
+@options.run
+@options.formats(*FORMATS)
+@options.workspace
+def show_run(name: str | None, run: str | None, format: str, workspace: Path) -> None:
+    """Print a saved run again."""
+    show(heptad.load_run(name or run, workspace=workspace), format)
+
+
+@runs.command(epilog=options.example("runs diff"))
+@click.argument("before", default="previous", metavar="[BEFORE]")
+@click.argument("after", required=False, metavar="[AFTER]")
+@options.formats("table", "json")
+@options.workspace
+def diff(before: str, after: str | None, format: str, workspace: Path) -> None:
+    """Show what changed between two runs: by default, the last two."""
+    first, second = (heptad.load_run(name, workspace=workspace) for name in (before, after))
+    difference = heptad.diff_runs(first, second)
+    if format == "json":
+        emit_json({"before": first.run, "after": second.run, **difference.to_dict()})
+    else:
+        paragraph(f"From {first.run} to {second.run}", bold=True)
+        show_difference(difference, first, second)
+
+
+@runs.command(epilog=options.example("runs replay", "runs replay --current"))
+@click.argument("name", required=False, metavar="[ID]")
+@options.run
+@options.flag("--current", "Use the knowledge as it is now, and not as the run saw it.")
+@options.formats(*FORMATS)
+@options.workspace
+def replay(name: str | None, run: str | None, current: bool, format: str, workspace: Path) -> None:
+    """Solve a run again from its stored inputs. Exit with 1 if that gives other controls."""
+    saved = heptad.load_run(name or run, workspace=workspace)
+    again = heptad.replay(saved, current=bool(current), workspace=workspace)
+    difference = heptad.diff_runs(saved, again)
+    verdict = f"the same {counted(len(again.controls), 'control')}, in the same order"
+    verdict = (
+        f"Replaying {saved.run} gives {verdict if difference.same_controls else 'another plan'}."
+    )
+    if format == "table":
+        paragraph(verdict, bold=True)
+        if not difference.same_controls:
+            show_difference(difference, saved, again)
+    else:
+        show(again, format)
+        note(verdict)
+    if not (current or difference.same_controls):
+        click.get_current_context().exit(1)

@@ -1,0 +1,97 @@
+"""What a list, a sheet or a document says of a control, and how far that counts as in place."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from heptad.core.control_ids import ControlId, catalogue_order
+from heptad.core.errors import InputError, quoted
+from heptad.core.names import ControlNames
+from heptad.core.text import listing
+from heptad.files.tables import header_key
+
+IMPLEMENTED = "implemented"
+_NOT_APPLICABLE = "not applicable"
+_WORDS = {
+    IMPLEMENTED: "fullyimplemented inplace yes y true 1 x done complete completed inherited",
+    "partial": "partially partiallyimplemented partlyimplemented inprogress started",
+    "planned": "plan scheduled todo",
+    "not implemented": "no n false 0 notstarted notinplace missing",
+    _NOT_APPLICABLE: "na",
+    "met by an alternative": "alternative alternativeimplementation compensating",
+}
+_STATUSES = {
+    word: status
+    for status, words in _WORDS.items()
+    for word in (header_key(status), *words.split())
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One mention of a control."""
+
+    control: ControlId
+    status: str = IMPLEMENTED
+
+
+def match_status(text: str) -> str | None:
+    """The status that a word means, or None."""
+    return IMPLEMENTED if text.strip() in ("✓", "✔") else _STATUSES.get(header_key(text))
+
+
+def parse_status(text: str, place: str) -> str:
+    """A status; an empty one is kept apart, since it promises nothing."""
+    status = match_status(text) if text.strip() else "without a status"
+    if status is None:
+        raise InputError(
+            f"{place}: {quoted(text)} is not a status. "
+            "Use implemented, partial, planned, not implemented or not applicable."
+        )
+    return status
+
+
+def settle(claims: Iterable[Claim], names: ControlNames) -> tuple[set[str], list[str]]:
+    """The base controls that count, and a note on everything that does not."""
+    by_control = defaultdict(list)
+    for claim in claims:
+        by_control[str(claim.control)].append(claim)
+    counted: set[str] = set()
+    notes, enhancements = [], []
+    left_out = defaultdict(list)
+    for control in sorted(by_control, key=catalogue_order):
+        if control in names.withdrawn:
+            notes.append(f"{names.withdrawal(control)} It is ignored; name what replaced it.")
+        elif catalogue_order(control).enhancement:
+            enhancements.append(control)
+        elif cause := _shortfall(by_control[control], names.parts[control]):
+            left_out[cause].append(control)
+        else:
+            counted.add(control)
+    for cause, controls in left_out.items():
+        notes.append(f"Not counted, being {cause}: {listing(controls, most=12)}.")
+    return counted, [*notes, *_enhancement_notes(enhancements, counted)]
+
+
+def _shortfall(claims: list[Claim], parts: tuple[str, ...]) -> str | None:
+    statuses = {claim.status for claim in claims}
+    statuses = statuses - {_NOT_APPLICABLE} or statuses
+    if len(statuses) > 1:
+        return f"listed as both {listing(sorted(statuses))}"
+    if statuses != {IMPLEMENTED}:
+        return statuses.pop()
+    named = {claim.control.part for claim in claims}
+    if "" in named or (parts and named >= set(parts)):
+        return None
+    return "named only by some parts of their statements"
+
+
+def _enhancement_notes(enhancements: list[str], counted: set[str]) -> Iterator[str]:
+    alone = [name for name in enhancements if catalogue_order(name).base not in counted]
+    if alone:
+        yield (
+            "An enhancement does not stand for its base control, so these are not counted: "
+            f"{listing(alone, most=8)}."
+        )
+    if rest := [name for name in enhancements if name not in alone]:
+        yield f"Enhancements add nothing to their base controls here: {listing(rest, most=3)}."

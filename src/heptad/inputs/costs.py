@@ -1,0 +1,67 @@
+"""What controls cost: a count, our estimates of effort, or the user's own figures."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from heptad.core.control_ids import catalogue_order
+from heptad.core.errors import InputError, quoted
+from heptad.core.names import ControlNames
+from heptad.core.numbers import parse_number
+from heptad.core.settings import LARGEST_COST
+from heptad.core.text import listing
+from heptad.files.reading import InputFile
+from heptad.files.tables import read_table
+from heptad.inputs.control_lists import CONTROL_HEADERS
+from heptad.inputs.given import items_of
+
+_COST_HEADERS = ("cost", "costs", "price", "amount", "hours", "days", "effort")
+_DEFAULT = ("default", "*")
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The unit, and for `own` the figures."""
+
+    unit: str
+    by_control: dict[str, float] = field(default_factory=dict)
+    default: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+def read_costs(given: object, names: ControlNames) -> Costs:
+    """Read `count`, `effort`, a sheet, or a mapping from controls to costs."""
+    if isinstance(given, str) and given.strip().lower() in ("count", "effort"):
+        return Costs(given.strip().lower())
+    found: dict[str, float] = {}
+    unused = []
+    for place, text, cost in _entries(given):
+        if not 0 <= cost <= LARGEST_COST:
+            raise InputError(f"{place}: the cost {cost:g} is out of range. Use 0 to 10^12.")
+        name = "default"
+        if text.lower() not in _DEFAULT:
+            control = names.known(text, place)
+            name = str(control)
+            if name in names.withdrawn or control.enhancement or control.part:
+                unused.append(names.withdrawal(name)[:-1] if name in names.withdrawn else text)
+                continue
+        if found.setdefault(name, cost) != cost:
+            raise InputError(f"{place}: {name} has another cost further up. Keep one.")
+    default = found.pop("default", None)
+    note = f"cost: only active base controls have a cost. Not used: {listing(unused, most=8)}."
+    ordered = {name: found[name] for name in sorted(found, key=catalogue_order)}
+    return Costs("own", ordered, default, (note,) * bool(unused))
+
+
+def _entries(given: object) -> Iterator[tuple[str, str, float]]:
+    if isinstance(given, Mapping):
+        for key, value in given.items():
+            yield f"cost, {key}", str(key).strip(), parse_number(value, f"cost, {key}")
+        return
+    for item in items_of(given, "cost"):
+        if not isinstance(item, InputFile):
+            raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
+        columns = {"control": CONTROL_HEADERS, "cost": _COST_HEADERS}
+        for row in read_table(item, columns, columns).rows:
+            # An empty cost is one that is not given: the default covers it, or planning says so.
+            if row["cost"]:
+                yield row.place, row["control"], row.number("cost")

@@ -1,0 +1,55 @@
+"""An option's value can be names, a file, or a list of both. This tells them apart."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from heptad.core.errors import InputError, quoted
+from heptad.files.reading import InputFile
+
+Item = str | os.PathLike[str] | InputFile
+Given = Item | Iterable[Item]
+
+_FILE_ENDING = re.compile(r"\.(txt|csv|tsv|xlsx?|json|ya?ml|toml|xml|gz)$", re.IGNORECASE)
+
+
+def is_path(text: str) -> bool:
+    """Whether text names a file that exists, or was plainly meant to."""
+    return os.path.exists(text) or bool(_FILE_ENDING.search(text))  # noqa: PTH110 (never raises)
+
+
+def as_file(item: Item) -> InputFile:
+    """Read a path. A file that is already read stays as it is."""
+    return item if isinstance(item, InputFile) else InputFile.open(item)
+
+
+def items_of(given: object, option: str) -> Iterator[str | InputFile]:
+    """Each piece of text, and each file."""
+    single = isinstance(given, str | os.PathLike | InputFile)
+    if isinstance(given, Mapping | bytes) or not (single or isinstance(given, Iterable)):
+        raise InputError(f"{option}: {quoted(given)} cannot be used. Give names, a list or a file.")
+    for item in given if isinstance(given, Iterable) and not single else [given]:
+        if isinstance(item, str) and not is_path(item):
+            yield item
+        elif isinstance(item, str | os.PathLike | InputFile):
+            yield as_file(item)
+        else:
+            raise InputError(f"{option}: {quoted(item)} is neither a name nor a file. Correct it.")
+
+
+def is_document(file: InputFile) -> bool:
+    """Whether a file is JSON or YAML, and not a list or a table."""
+    if file.is_workbook:
+        return False
+    start = file.text().lstrip()[:1]
+    if start == "<":
+        raise InputError(f"{file.name}: XML is not read here. Convert it to JSON or YAML.")
+    return file.suffix in (".json", ".yaml", ".yml") or start in ("{", "[")
+
+
+def text_lines(file: InputFile) -> Iterator[tuple[str, str]]:
+    """The place and text of each line that has more than a comment or a bullet."""
+    lines = file.text().split("\n")
+    for number, line in enumerate(lines, 1):
+        if text := line.partition("#")[0].strip().lstrip("-*•").strip():
+            yield (f"{file.name}, line {number}" if len(lines) > 1 else file.name), text

@@ -1,0 +1,113 @@
+"""The controls that an OSCAL document, or one of Heptad's own results, speaks of."""
+
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from typing import Any
+
+from heptad.core.control_ids import ControlId, catalogue_order, match_control_id
+from heptad.core.errors import InputError
+from heptad.core.names import ControlNames
+from heptad.core.text import listing
+from heptad.files.documents import expecting
+from heptad.files.reading import InputFile
+from heptad.inputs.claims import Claim, parse_status
+from heptad.sources.nist import catalogue_items
+
+_KINDS = "an OSCAL system security plan, profile, component definition or catalogue"
+
+
+def document_claims(
+    file: InputFile, document: Any, names: ControlNames, notes: list[str]
+) -> Iterator[Claim]:
+    """Every claim of the document. Notes on how it was read are added to `notes`."""
+    with expecting(file, _KINDS):
+        if isinstance(document, list) or "controls" in document:
+            for entry in document if isinstance(document, list) else document["controls"]:
+                yield _plain_claim(file, entry, names)
+        elif plan := document.get("system-security-plan"):
+            yield from _implemented(file, [plan["control-implementation"]], names, notes)
+        elif definition := document.get("component-definition"):
+            parts = (*definition.get("components", []), *definition.get("capabilities", []))
+            found = [each for part in parts for each in part.get("control-implementations", [])]
+            yield from _implemented(file, found, names, notes)
+        elif profile := document.get("profile"):
+            yield from map(Claim, _selected(file, profile, names))
+        elif catalogue := document.get("catalog"):
+            yield from (Claim(names.known(i["id"], file.name)) for i in catalogue_items(catalogue))
+        else:
+            raise InputError(f"{file.name}: this is not {_KINDS}. Give one of those, or a list.")
+
+
+def _plain_claim(file: InputFile, entry: Any, names: ControlNames) -> Claim:
+    if isinstance(entry, str):
+        return Claim(names.known(entry, file.name))
+    control = names.known(entry.get("control") or entry["id"], file.name)
+    return Claim(control, parse_status(str(entry.get("status", "implemented")), file.name))
+
+
+def _implemented(
+    file: InputFile, implementations: list[Any], names: ControlNames, notes: list[str]
+) -> Iterator[Claim]:
+    unstated = set()
+    for requirement in (r for each in implementations for r in each["implemented-requirements"]):
+        place = f"{file.name}, requirement {requirement['control-id']}"
+        control = names.known(requirement["control-id"], place)
+        own, statements = _statuses(requirement), requirement.get("statements", [])
+        claims = [(control, status) for status in own]
+        if not own and (requirement.get("by-components") or not statements):
+            claims.append((control, None))
+        for statement in statements:
+            part = match_control_id(statement["statement-id"]) or control
+            claims += [(part, status) for status in _statuses(statement) or [None] * (not own)]
+        for claimed, status in claims:
+            if status is None and not control.enhancement:
+                unstated.add(str(control))
+            yield Claim(claimed, parse_status(status or "implemented", place))
+    if unstated:
+        notes.append(
+            f"{file.name} describes these with no status, which is read as implemented: "
+            f"{listing(sorted(unstated, key=catalogue_order), most=8)}."
+        )
+
+
+def _statuses(part: Any) -> list[Any]:
+    """OSCAL puts the status on a component, and FedRAMP in a property."""
+    found = []
+    for holder in (part, *part.get("by-components", [])):
+        found += [
+            p["value"] for p in holder.get("props", []) if p["name"] == "implementation-status"
+        ]
+        if "implementation-status" in holder:
+            found.append(holder["implementation-status"]["state"])
+    return found
+
+
+def _selected(file: InputFile, profile: Any, names: ControlNames) -> set[ControlId]:
+    everything = set(map(catalogue_order, names.active))
+    resources = {f"#{r['uuid']}": r for r in profile.get("back-matter", {}).get("resources", [])}
+
+    def matched(selections: list[Any]) -> set[ControlId]:
+        found = set()
+        for selection in selections:
+            named = {names.known(text, file.name) for text in selection.get("with-ids", [])}
+            for pattern in (each.get("pattern", "") for each in selection.get("matching", [])):
+                named |= {control for control in everything if fnmatchcase(control.slug, pattern)}
+            if selection.get("with-child-controls") == "yes":
+                bases = set(map(str, named))
+                named |= {control for control in everything if control.base in bases}
+            found |= named
+        return found
+
+    selected: set[ControlId] = set()
+    for imported in profile["imports"]:
+        selections = imported.get("include-controls", [])
+        links = resources.get(imported["href"], {}).get("rlinks", [imported])
+        is_catalogue = any("catalog" in link["href"].rpartition("/")[2].lower() for link in links)
+        if not is_catalogue and (not selections or any("matching" in s for s in selections)):
+            raise InputError(
+                f"{file.name}: it takes controls from {imported['href']} without listing them, and "
+                "Heptad fetches nothing. Resolve the profile, and give the catalogue that results."
+            )
+        included = matched(selections) if selections else everything
+        selected |= included - matched(imported.get("exclude-controls", []))
+    return selected

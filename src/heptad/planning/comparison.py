@@ -1,0 +1,54 @@
+"""What differs between two plans."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from heptad.core.plan import Plan, json_values
+
+
+@dataclass(frozen=True)
+class Difference:
+    """From one plan to another. Each pair is the value before and after."""
+
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    moved: dict[str, tuple[int, int]]
+    """The ranks of the controls that are in both plans, where they differ."""
+    requirements: dict[str, tuple[float, float]]
+    settings: dict[str, tuple[Any, Any]]
+    """Also the situation, and the digest of the knowledge."""
+    coverage: dict[str, tuple[float, float]]
+    cost: tuple[float, float]
+
+    @property
+    def same_controls(self) -> bool:
+        """Whether both plans have the same controls, in the same order."""
+        return not (self.added or self.removed or self.moved)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON values."""
+        return {"same_controls": self.same_controls, **json_values(self)}
+
+
+def compare(before: Plan, after: Plan) -> Difference:
+    """Only what changed is listed."""
+    ranks = [{control.id: control.rank for control in plan.controls} for plan in (before, after)]
+    return Difference(
+        added=tuple(name for name in ranks[1] if name not in ranks[0]),
+        removed=tuple(name for name in ranks[0] if name not in ranks[1]),
+        moved=_changed(*ranks),
+        requirements=_changed(before.requirements, after.requirements),
+        settings=_changed(_settings(before), _settings(after)),
+        coverage=_changed(before.coverage, after.coverage),
+        cost=(before.cost, after.cost),
+    )
+
+
+def _settings(plan: Plan) -> dict[str, Any]:
+    document = plan.to_dict()
+    settings = document["settings"]
+    return dict(settings.pop("constants") | settings | {"knowledge": document.get("knowledge")})
+
+
+def _changed(before: dict[str, Any], after: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    return {key: (old, after[key]) for key, old in before.items() if after.get(key, old) != old}

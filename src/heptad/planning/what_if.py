@@ -1,0 +1,85 @@
+"""Why a control was left out, and what including it would cost or displace."""
+
+from dataclasses import dataclass, replace
+
+from heptad.core.catalogue import Catalogue
+from heptad.core.errors import InputError
+from heptad.core.metrics import satisfaction_coverage
+from heptad.core.plan import COST_UNITS, Plan
+from heptad.core.text import amount, counted, listing
+from heptad.planning.situation import Situation, assess
+from heptad.planning.solver import solve
+from heptad.selection.nearest import nearest_cheapest
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The same request with one more control included."""
+
+    added: tuple[str, ...]
+    displaced: tuple[str, ...]
+    cost_change: float
+    satisfaction_change: float
+    summary: str
+
+
+def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf | None]:
+    """The reason, and the effect of including the control if that is possible."""
+    situation = assess(catalogue, plan.request)
+    if cause := situation.blocked.get(control):
+        return (
+            "You excluded it." if cause == control else f"It needs {cause}, which you excluded.",
+            None,
+        )
+    try:
+        effect = _including(catalogue, plan, control)
+    except InputError as error:
+        obstacle = str(error).partition(": ")[2]
+        return f"{_reason(situation, plan, control, None)} It cannot be included: {obstacle}", None
+    return _reason(situation, plan, control, effect), effect
+
+
+def _reason(situation: Situation, plan: Plan, control: str, effect: WhatIf | None) -> str:
+    pool, settings = situation.pool, plan.request.settings
+    row = pool.catalogue.positions[control]
+    if not pool.members[row]:
+        return "It is a matter of policy, people or premises, and only --pool all admits those."
+    if pool.scores[row] < settings.threshold:
+        return (
+            f"Its score of {pool.scores[row]:.3f} is below the threshold of {settings.threshold:g}."
+        )
+    if not pool.values[row] @ situation.required:
+        return "It serves none of the dimensions that you require."
+    if plan.objective == "greedy":
+        return "The greedy method preferred other controls at every step."
+    if plan.objective != "least cost":
+        return f"Other controls make better use of the budget of {amount(settings.budget or 0)}."
+    if effect and effect.cost_change <= 0 <= effect.satisfaction_change:
+        return "It is a close call: a plan with it costs the same, and lost only on the tie-break."
+    return "Other controls give what it gives at a lower cost."
+
+
+def _including(catalogue: Catalogue, plan: Plan, control: str) -> WhatIf:
+    solved = solve(catalogue, replace(plan.request, include=(*plan.request.include, control)))
+    problem, situation = solved.problem, solved.situation
+    before = catalogue.flags(step.id for step in plan.controls)
+    chosen = solved.selection.flags(len(problem))
+    if solved.selection.objective == "least cost":
+        chosen = nearest_cheapest(problem, chosen, before[situation.options])
+    after = situation.controls(chosen)
+    added, displaced = catalogue.ids(after & ~before), catalogue.ids(before & ~after)
+    cost = round(problem.cost(chosen) - plan.cost, 9)
+    satisfaction = satisfaction_coverage(problem.coverage(chosen), problem.required)
+    change = round(satisfaction - plan.metrics["satisfaction_coverage"], 6) + 0.0
+
+    others = [name for name in added if name != control]
+    price = counted(abs(cost), COST_UNITS[plan.request.cost])
+    effects = [
+        f"bring in {listing(others, most=6)}" * bool(others),
+        f"displace {listing(displaced, most=6) or 'nothing'}",
+        f"cost {price} {'more' if cost > 0 else 'less'}" if cost else "cost the same",
+        f"change the share of your requirements that is met by {change:+.1%}"
+        * (abs(change) > 5e-4),
+    ]
+    summary = f"Including it would {listing(filter(None, effects))}."
+    return WhatIf(added, displaced, cost, change, summary)

@@ -1,0 +1,200 @@
+"""Users' files, as people save them."""
+
+import codecs
+import gzip
+import io
+import json
+
+import openpyxl
+import pytest
+
+import heptad
+from heptad import InputError, InputFile
+from heptad.inputs.control_lists import read_controls
+from heptad.inputs.costs import read_costs
+from heptad.inputs.profile import read_profile
+
+SHEET = [["Control", "Status", "Cost"], ["AC-2", "Implemented", "1.5"], ["AU-6", "Planned", "20"]]
+
+
+def text(rows, delimiter=",", end="\n"):
+    return end.join(delimiter.join(row) for row in rows) + end
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def ordinary_forms(rows, decimal="."):
+    """One table, saved in every way that must give the same result."""
+    titled = [["Our contrôles, 2026"], [], *rows[:2], [""] * len(rows[0]), *rows[2:]]
+    local = [
+        [cell.replace(decimal, ",") if cell[:1].isdigit() else cell for cell in r] for r in rows
+    ]
+    return {
+        "clean": text(rows).encode(),
+        "byte-order mark": codecs.BOM_UTF8 + text(rows).encode(),
+        "utf-16 and tabs": text(rows, "\t", "\r\n").encode("utf-16"),
+        "utf-16 unmarked": text(rows).encode("utf-16-le"),
+        "windows-1252, title, empty rows": text(titled).encode("cp1252"),
+        "carriage returns": text(rows, end="\r").encode(),
+        "semicolons and decimal commas": ("sep=;\n" + text(local, ";")).encode(),
+        "case and spaces": text([[f" {c.upper()} " for c in rows[0]], *rows[1:]], " , ").encode(),
+        "extra columns": text([["Remark", *rows[0]], *(['"a, b"', *r] for r in rows[1:])]).encode(),
+        "gzip": gzip.compress(text(rows).encode()),
+        "second sheet": workbook([["Read me"]], titled),
+    }
+
+
+@pytest.fixture
+def have(knowledge):
+    def read(content, name="list.txt"):
+        data = content if isinstance(content, bytes) else content.encode()
+        controls, notes = read_controls(InputFile.unpack(name, data), "have", knowledge.names)
+        return list(controls), " ".join(notes)
+
+    return read
+
+
+@pytest.mark.parametrize("form", ordinary_forms(SHEET))
+def test_every_ordinary_sheet_reads_the_same(have, knowledge, form):
+    data = ordinary_forms(SHEET)[form]
+    assert have(data, "sheet.csv") == (["AC-2"], "have: Not counted, being planned: AU-6.")
+    costs = read_costs(InputFile.unpack("sheet.csv", data), knowledge.names)
+    assert costs.by_control == {"AC-2": 1.5, "AU-6": 20}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "AC-2\nSI-4\n",
+        "ac-02, si–4",
+        "AC-2 SI-4",
+        "AC2; SI 4",
+        "# ours\n- AC-2  # since May\n- SI-4\n",
+        "What we have in 2026\n\nAC-2 Account Management\nSI-4: System Monitoring\n",
+        "AC-2,implemented\nSI-4,x\nAU-6,in progress\nCP-9 n\n",
+        "Control,Control ID\nAccount Management,AC-2\nSystem Monitoring,SI-4\n",
+        '["AC-2", "SI-4"]',
+    ],
+)
+def test_ways_to_write_a_list(have, content):
+    assert have(content)[0] == ["AC-2", "SI-4"]
+
+
+@pytest.mark.parametrize(
+    ("content", "counted", "remark"),
+    [
+        ("AC-2 (1)", [], "does not stand for its base control"),
+        ("CM-6 b", [], "only by some parts"),
+        ("CM-6a, CM-6b, CM-6(c), cm-6_smt.d", ["CM-6"], ""),
+        ("AC-13", [], "AC-13 is withdrawn and replaced by AC-2 and AU-6"),
+        ("SA-12", [], "the SR family"),
+        ("SC-19", [], "has no successor"),
+        ("control,status\nAC-2,yes\nAC-2,partial", [], "both implemented and partial"),
+        ("control,status\nAC-2,\nAC-3,done", ["AC-3"], "without a status: AC-2"),
+        ("control,progress\nAC-2,planned", ["AC-2"], "Not read: progress"),
+        ("", [], "names no control"),
+    ],
+)
+def test_what_is_not_plain_is_said(have, content, counted, remark):
+    controls, notes = have(content)
+    assert (controls, remark in notes) == (counted, True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("AC-2\nAC-3 maybe later", "list.txt, line 2: 'AC-3 maybe later'"),
+        ("control,status\nAC-2,soonish", "row 2: 'soonish' is not a status"),
+        ('control,note\nAC-2,"open\nAC-3,x\n', "row 2: a quote is never closed"),
+        ("control,status,Status\nAC-2,yes,no", "two columns"),
+        ("control,status\nAC-2,yes,AC-3", "more cells than the header"),
+        (workbook(SHEET, SHEET), "both have"),
+        (workbook([["a"]]), "no row names the column control"),
+        (b"PK\x03\x04junk", "not a readable XLSX"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x00\x01", "not a text file"),
+        ("<system-security-plan/>", "Convert it to JSON"),
+        (
+            '{"profile": {"imports": [{"href": "low.json", "include-all": {}}]}}',
+            "Resolve the profile",
+        ),
+        ('{"system-security-plan": {"uuid": "x"}}', "has no 'control-implementation'"),
+        ('{"a": 1,\n "b"}', "line 2, column 5"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "bytes",
+)
+def test_a_doubtful_file_is_refused_with_its_place(have, content, message):
+    with pytest.raises(InputError, match=message):
+        have(content)
+
+
+def test_an_oscal_profile_can_match_and_exclude(have):
+    imported = {
+        "href": "NIST_SP-800-53_rev5_catalog.json",
+        "include-controls": [{"matching": [{"pattern": "cp-1?"}]}],
+        "exclude-controls": [{"with-ids": ["cp-11"]}],
+    }
+    assert have(json.dumps({"profile": {"imports": [imported]}}))[0] == ["CP-10", "CP-12", "CP-13"]
+
+
+def test_in_a_security_plan_every_component_and_statement_must_be_implemented(have):
+    def by(*states):
+        return {"by-components": [{"implementation-status": {"state": state}} for state in states]}
+
+    def statements(control, letters):
+        parts = [{"statement-id": f"{control}_smt.{x}", **by("implemented")} for x in letters]
+        return {"control-id": control, "statements": parts}
+
+    requirements = [
+        {"control-id": "ac-3", **by("implemented", "not-applicable")},
+        {"control-id": "ac-4", **by("implemented", "planned")},
+        statements("cm-6", "abcd"),
+        statements("ac-2", "ab"),
+    ]
+    plan = {"control-implementation": {"implemented-requirements": requirements}}
+    assert have(json.dumps({"system-security-plan": plan}))[0] == ["AC-3", "CM-6"]
+
+
+PROFILES = {
+    "p.toml": 'budget = 9\npaper = true\nhave = ["AC-2"]\n[requirements]\nC = 0.7\nPr = "high"',
+    "p.yaml": "Budget: 9\npaper: yes\nhave:\n  - AC-2\nrequire:\n  C: 0,7\n  Privacy: High",
+    "p.json": '{"budget": 9, "paper": true, "have": "ac-02", "requirements": "C=70%,Pr=0.8"}',
+}
+
+
+@pytest.mark.parametrize("name", PROFILES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_profile_equals_the_same_options(name, encoding):
+    profile = InputFile(name, PROFILES[name].replace("\n", "\r\n").encode(encoding))
+    expected = heptad.recommend("C=0.7,Pr=high", budget=9, paper=True, have="AC-2")
+    assert heptad.recommend(profile=profile).request == expected.request
+    changed = heptad.recommend("C=0.2", profile=profile, budget=3, selector="exact").request
+    assert (changed.settings.budget, changed.settings.selector) == (3, "exact")
+    assert (changed.requirements["confidentiality"], changed.requirements["privacy"]) == (0.2, 0.8)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("p.toml", "budgit = 3", "Did you mean budget"),
+        ("p.toml", "budget = ", "line 1|end of document"),
+        ("p.toml", "[requirements]\nC = 0.5\nbudget = 3", "Move it above"),
+        ("p.toml", "[requirements]\nC = nan", "p.toml, requirements, confidentiality"),
+        ("p.yaml", "requirements:\n  C: 0.5\n  C: 0.6", "given twice"),
+        ("p.json", '{"requirements": {"C": 0.5, "C": 0.6}}', "given twice"),
+        ("p.json", '{"requirements": {"C": true}}', "not a requirement"),
+        ("p.yaml", "- a", "sets nothing"),
+        ("p.csv", "AC-2", "--have"),
+    ],
+)
+def test_a_bad_profile_is_explained(name, content, message):
+    with pytest.raises(InputError, match=message):
+        read_profile(InputFile(name, content.encode()))
