@@ -198,3 +198,10 @@ def test_a_profile_equals_the_same_options(name, encoding):
 def test_a_bad_profile_is_explained(name, content, message):
     with pytest.raises(InputError, match=message):
         read_profile(InputFile(name, content.encode()))
+
+
+def test_a_guessed_encoding_is_said_and_a_mixed_one_refused():
+    with pytest.warns(UnicodeWarning, match="line 2: not UTF-8"):
+        assert InputFile("a.txt", "a\né".encode("cp1252")).text() == "a\né"
+    with pytest.raises(InputError, match="mixed or unknown"):
+        InputFile("a.txt", "éàü".encode() + b"\xe9").text()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from heptad.core.errors import InputError, quoted
 
@@ -18,7 +19,7 @@ def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> f
     >>> [parse_number(text, "cost") for text in ("0,5", "50 %", "1.234,5", "1 234", "$12.50")]
     [0.5, 0.5, 1234.5, 1234.0, 12.5]
     """
-    text = _IGNORED.sub("", str(value).strip().replace("−", "-"))
+    text = _IGNORED.sub("", unicodedata.normalize("NFKC", str(value)).strip().replace("−", "-"))
     percent = text.endswith("%")
     text = text.removesuffix("%").strip()
     doubtful = ",." if decimal_comma else ","
@@ -35,7 +36,7 @@ def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> f
 
 
 def _without_grouping(text: str) -> str:
-    for marks, decimal in ((" \u00a0\u202f'’", ".,"), (",", "."), (".", ",")):
+    for marks, decimal in ((" '’", ".,"), (",", "."), (".", ",")):
         if re.fullmatch(_GROUPED.format(marks) + rf"([{decimal}]\d+)?", text):
             is_plain_decimal = marks == "." and _PLAIN.fullmatch(text)
             return text if is_plain_decimal else re.sub(f"[{marks}]", "", text)

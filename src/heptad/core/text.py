@@ -1,5 +1,6 @@
 """Small pieces of English that several outputs share."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -46,4 +47,4 @@ def percent(share: float) -> str:
 
 def printable(text: str) -> str:
     """One line that every export format can hold."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -4,6 +4,8 @@ import codecs
 import gzip
 import io
 import os
+import re
+import warnings
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
@@ -83,7 +85,19 @@ class InputFile:
                 return encoding
         try:
             self.data.decode("utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            # Windows-1252 text hardly ever holds valid UTF-8, so this is UTF-8 with a stray byte.
+            if len(re.findall(r"[^\0-\x7f]", self.data.decode("utf-8", "ignore"))) > 2:
+                raise InputError(
+                    f"{self.name}, line {line}: the encoding is mixed or unknown. Save it as UTF-8."
+                ) from None
+            warnings.warn(
+                f"{self.name}, line {line}: not UTF-8, so the file is read as Windows-1252. "
+                "If its letters come out wrong, save it as UTF-8.",
+                UnicodeWarning,
+                stacklevel=1,
+            )
             return "cp1252"
         return "utf-8"
 

@@ -1,6 +1,7 @@
 """The one way to read a table that a person or a publisher saved, as CSV or XLSX."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -64,7 +65,7 @@ class Table:
 
 def header_key(header: str) -> str:
     """Reduce a header to its letters and digits, so that case and spacing do not matter."""
-    return re.sub(r"[\W_]+", "", header.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
 
 
 def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> Table:

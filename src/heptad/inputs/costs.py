@@ -35,6 +35,9 @@ def read_costs(given: object, names: ControlNames) -> Costs:
     found: dict[str, float] = {}
     unused = []
     for place, text, cost in _entries(given):
+        if cost is None or text.lower() == "total":
+            unused.append(f"{text} ({'no cost' if cost is None else 'a sum'})")
+            continue
         if not 0 <= cost <= LARGEST_COST:
             raise InputError(f"{place}: the cost {cost:g} is out of range. Use 0 to 10^12.")
         name = "default"
@@ -47,12 +50,12 @@ def read_costs(given: object, names: ControlNames) -> Costs:
         if found.setdefault(name, cost) != cost:
             raise InputError(f"{place}: {name} has another cost further up. Keep one.")
     default = found.pop("default", None)
-    note = f"cost: only active base controls have a cost. Not used: {listing(unused, most=8)}."
+    note = f"cost: only the costs of active base controls are used, and so not: {listing(unused, most=8)}."
     ordered = {name: found[name] for name in sorted(found, key=catalogue_order)}
     return Costs("own", ordered, default, (note,) * bool(unused))
 
 
-def _entries(given: object) -> Iterator[tuple[str, str, float]]:
+def _entries(given: object) -> Iterator[tuple[str, str, float | None]]:
     if isinstance(given, Mapping):
         for key, value in given.items():
             yield f"cost, {key}", str(key).strip(), parse_number(value, f"cost, {key}")
@@ -62,6 +65,5 @@ def _entries(given: object) -> Iterator[tuple[str, str, float]]:
             raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
         columns = {"control": CONTROL_HEADERS, "cost": _COST_HEADERS}
         for row in read_table(item, columns, columns).rows:
-            # An empty cost is one that is not given: the default covers it, or planning says so.
-            if row["cost"]:
-                yield row.place, row["control"], row.number("cost")
+            if row["control"] or row["cost"]:
+                yield row.place, row["control"], row.number("cost") if row["cost"] else None
