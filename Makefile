@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install lock
+.PHONY: demo test lint docs install lock
 
 demo: install
 	@$(BIN)/heptad recommend --preset enterprise
@@ -14,6 +14,11 @@ lint: .venv/dev.done
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Needs Graphviz.
+docs: .venv/dev.done
+	$(BIN)/python -m scripts.terms
+	dot -Tsvg docs/ontology.dot -o docs/ontology.svg
 
 install: .venv/runtime.done
 

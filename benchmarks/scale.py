@@ -18,12 +18,13 @@ from benchmarks.learning import REQUIRED
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.settings import Constants, Settings
 from heptad.files.resources import SHIPPED_DATA
+from heptad.files.writing import csv_bytes
 from heptad.game.exploration import explore
 from heptad.game.payoffs import tabulate
 from heptad.graph.building import build, read_data
 from heptad.graph.extraction import extract_catalogue
 from heptad.planning.pool import Pool
-from heptad.sources.facts import COLUMNS, Fact, csv_bytes, fact_path
+from heptad.sources.facts import COLUMNS, Fact, fact_path
 
 COPIED = ("controls", "baselines", "priorities", "csf_links", "control_techniques", "threats")
 

@@ -8,9 +8,11 @@ from heptad.api.validating import ALL_SHAPES
 from heptad.exports.rdf import reachable, standalone
 from heptad.files.resources import QUERIES, SHAPES
 from heptad.graph.ontology import ontology_statements
+from heptad.graph.shacl import check, shapes_graph
 from heptad.graph.store import EmbeddedStore
-from heptad.graph.validation import check, findings, shapes_graph
+from heptad.graph.validation import findings
 from heptad.graph.vocabulary import HEP, PREFIXES, control_iri, local_name, short
+from tests.conftest import peer
 from tests.shape_examples import EXAMPLES
 
 
@@ -50,6 +52,23 @@ def test_the_example_passes_every_shape(example):
 def test_a_change_fails_exactly_its_shape_on_exactly_its_node(example, case):
     shape, node, update, *others = case
     assert failures(example, changed(example, update)) == {(shape, node), *others}
+
+
+@pytest.mark.parametrize("case", [None, *EXAMPLES], ids=lambda case: case[0] if case else "valid")
+def test_a_second_engine_agrees(example, case):
+    store = changed(example, case[2]) if case else EmbeddedStore(example[1])
+    shapes = shapes_graph(*ALL_SHAPES).serialize(format="nt").encode()
+    _, report, _ = peer("shifty").validate(store.sorted_ntriples(), shapes, graph_mode="data")
+    found = {
+        (local_name(str(shape)), spelt(example, str(report.value(result, rdflib.SH.focusNode))))
+        for result, shape in report.subject_objects(rdflib.SH.sourceShape)
+    }
+    assert found == ({case[:2], *case[3:]} if case else set())
+
+
+def test_a_second_engine_accepts_the_shipped_graph(knowledge):
+    shapes = shapes_graph(*ALL_SHAPES).serialize(format="nt").encode()
+    assert peer("shifty").validate(knowledge.store.sorted_ntriples(), shapes, graph_mode="data")[0]
 
 
 def test_every_shape_has_an_example():

@@ -11,7 +11,9 @@ import pytest
 
 import heptad
 from heptad.files.resources import DATA
+from heptad.sources.download import download_sources
 from heptad.sources.facts import load_facts
+from tests.conftest import spawn
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +116,7 @@ def test_a_rebuild_gives_the_committed_bytes_whether_sources_are_gzipped_or_not(
             (sources / f"{path.name}.gz").write_bytes(gzip.compress(path.read_bytes()))
     built = heptad.build_dataset(sources, output=tmp_path / "data")
     assert built.rows["ds8.csv"] == 300
-    for path in (path for path in DATA.rglob("*.*") if "labels" not in path.parts):
+    for path in (path for path in DATA.rglob("*.*") if not {"labels", "pins.json"} & {*path.parts}):
         assert (built.folder / path.relative_to(DATA)).read_bytes() == path.read_bytes(), path
 
 
@@ -132,3 +134,79 @@ def test_labels_that_break_a_shape_write_nothing(shared, tmp_path):
     with pytest.raises(heptad.InputError, match=r"AC-3 \(found 0.9\): Its shares must sum to 1"):
         heptad.build_dataset(shared / "sources", output=tmp_path / "out", labels=labels)
     assert not (tmp_path / "out").exists()
+
+
+def test_d3fend_counts(facts, dropped):
+    left_out = [row["row"] for row in dropped if row["source"] == "d3fend-mapping"]
+    items = {row["control"] for row in facts["control_mechanisms"]} | {
+        r.split()[0] for r in left_out
+    }
+    assert (len(facts["control_mechanisms"]) + len(left_out), len(items)) == (200, 117)
+    assert any(row.endswith("D3-MAC") for row in left_out)
+
+
+def test_another_ctid_release_is_one_command_with_a_readable_difference(shared, cli, tmp_path):
+    def pairs(version):
+        path = next((shared / "sources" / "ctid").glob(f"*{version}*"))
+        rows = json.loads(gzip.decompress(path.read_bytes()))["mapping_objects"]
+        mapped = (row for row in rows if row["capability_id"] == "SI-04")
+        return path, {row["attack_object_id"] for row in mapped}
+
+    (path, older), (_, newer) = pairs("14.1"), pairs("16.1")
+    arguments = ("dataset", "build", "--sources", shared / "sources", "--use", f"ctid={path}")
+    text = cli(*arguments, "--dry-run", "-o", "old").flat
+    assert "ctid 14.1 16.1" in text
+    assert "total scores recomputed" in text
+    assert not (tmp_path / "old").exists()
+    changes = cli(*arguments, "-o", "old", "--format", "json").json["changes"]
+    own = [c for c in changes if (c["subject"], c["property"]) == ("SI-4", "mitigates")]
+    assert {change["before"] for change in own} - {None} == newer - older
+    assert spawn(tmp_path, "recommend", "--preset", "enterprise", HEPTAD_DATA="old").status == 0
+
+
+def test_a_control_without_labels_is_left_out_and_reported(shared, tmp_path):
+    labels = shutil.copytree(DATA / "labels", tmp_path / "labels")
+    lines = (labels / "controls.csv").read_bytes().splitlines(keepends=True)
+    (labels / "controls.csv").write_bytes(b"".join(x for x in lines if not x.startswith(b"CP-9,")))
+    with pytest.warns(UserWarning, match="no row for CP-9"):
+        built = heptad.build_dataset(shared / "sources", labels=labels, dry_run=True)
+    assert built.rows["ds8.csv"] == 299
+    assert heptad.Change("CP-10", "needs", "CP-9", None) in built.changes
+
+
+@pytest.fixture
+def mirror(shared, web_server):
+    for path in (path for path in (shared / "sources").rglob("*") if path.is_file()):
+        web_server.files[f"/{path.name.removesuffix('.gz')}"] = heptad.InputFile.open(path).data
+    return web_server
+
+
+def test_pinned_sources_are_downloaded_once(mirror, tmp_path):
+    built = heptad.build_dataset(tmp_path / "in", output=tmp_path / "out", mirror=mirror.url)
+    assert (built.folder / "ds8.csv").read_bytes() == (DATA / "ds8.csv").read_bytes()
+    assert (built.changes, len(mirror.requests)) == ((), 12)
+    download_sources(tmp_path / "in", mirror.url)
+    assert len(mirror.requests) == 12
+
+
+@pytest.mark.parametrize(("content", "message"), [(b"{}", "is pinned"), (None, "404")])
+def test_a_wrong_or_missing_download_is_not_kept(mirror, cli, tmp_path, content, message):
+    mirror.files["/NIST_SP-800-53_rev5_catalog.json"] = content
+    outcome = cli("dataset", "build", "--sources", "in", "-o", "out", "--mirror", mirror.url)
+    assert (outcome.status, message in outcome.err) == (1, True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_nists_wording_can_be_loaded_without_changing_the_knowledge(shared, cli):
+    before = cli("recommend", "--require", "A=0.1", "--format", "json").json["knowledge"]
+    assert cli("explain", "AC-7", "--format", "json").json["statement"] is None
+    cli("dataset", "statements", next((shared / "sources").glob("sp800-53/*catalog*")))
+    statement = cli("explain", "AC-7", "--format", "json").json["statement"]
+    assert [line[:2] for line in statement.splitlines()] == ["a.", "b."]
+    assert ("[number]" in statement, "{{" in statement) == (True, False)
+    assert cli("recommend", "--require", "A=0.1", "--format", "json").json["knowledge"] == before
+
+
+def test_explain_names_mechanisms():
+    assert "D3-MFA" in [each.id for each in heptad.explain("IA-2").mechanisms]
+    assert heptad.explain("CP-9").mitigations[0].name == "Data Backup"

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from heptad.api.dataset import DatasetBuild as DatasetBuild
     from heptad.api.dataset import build_dataset as build_dataset
     from heptad.api.dataset import export_dataset as export_dataset
+    from heptad.api.dataset import load_statements as load_statements
     from heptad.api.describing import Maid as Maid
     from heptad.api.describing import dataset_stats as dataset_stats
     from heptad.api.describing import maid as maid
@@ -27,13 +28,21 @@ if TYPE_CHECKING:
     from heptad.api.history import list_runs as list_runs
     from heptad.api.history import load_run as load_run
     from heptad.api.history import replay as replay
+    from heptad.api.overlays import OverlayResult as OverlayResult
+    from heptad.api.overlays import ValidationError as ValidationError
+    from heptad.api.overlays import add_overlay as add_overlay
+    from heptad.api.overlays import diff_overlay as diff_overlay
+    from heptad.api.overlays import list_overlays as list_overlays
+    from heptad.api.overlays import remove_overlay as remove_overlay
     from heptad.api.querying import Question as Question
     from heptad.api.querying import queries as queries
     from heptad.api.querying import query as query
+    from heptad.api.reasoning import Reasoning as Reasoning
+    from heptad.api.reasoning import reason as reason
     from heptad.api.recommendation import Recommendation as Recommendation
     from heptad.api.recommending import presets as presets
     from heptad.api.recommending import recommend as recommend
-    from heptad.api.validating import ValidationReport as ValidationReport
+    from heptad.api.reports import ValidationReport as ValidationReport
     from heptad.api.validating import validate as validate
     from heptad.core.catalogue import Preset as Preset
     from heptad.core.dimensions import DIMENSIONS as DIMENSIONS
@@ -45,31 +54,45 @@ if TYPE_CHECKING:
     from heptad.core.plan import RecommendedControl as RecommendedControl
     from heptad.files.reading import InputFile as InputFile
     from heptad.graph.answers import QueryResult as QueryResult
+    from heptad.graph.changes import Change as Change
+    from heptad.graph.overlay import OverlayInfo as OverlayInfo
     from heptad.graph.validation import Finding as Finding
     from heptad.planning.comparison import Difference as Difference
 
 _MODULES = {
-    "api.dataset": "DatasetBuild build_dataset export_dataset",
-    "api.describing": "Maid dataset_stats maid",
-    "api.evaluating": "Evaluation evaluate",
-    "api.explaining": "Evidence Explanation explain",
-    "api.exporting": "export",
-    "api.history": "RunSummary diff_runs list_runs load_run replay",
-    "api.querying": "Question queries query",
-    "api.recommendation": "Recommendation",
-    "api.recommending": "presets recommend",
-    "api.validating": "ValidationReport validate",
-    "core.catalogue": "Preset",
-    "core.dimensions": "DIMENSIONS",
-    "core.errors": "HeptadError InputError ServiceError StorageError",
-    "core.listing": "Listing",
-    "core.plan": "RecommendedControl",
-    "files.reading": "InputFile",
-    "graph.answers": "QueryResult",
-    "graph.validation": "Finding",
-    "planning.comparison": "Difference",
+    "api.dataset": ["DatasetBuild", "build_dataset", "export_dataset", "load_statements"],
+    "api.describing": ["Maid", "dataset_stats", "maid"],
+    "api.evaluating": ["Evaluation", "evaluate"],
+    "api.explaining": ["Evidence", "Explanation", "explain"],
+    "api.exporting": ["export"],
+    "api.history": ["RunSummary", "diff_runs", "list_runs", "load_run", "replay"],
+    "api.overlays": [
+        "OverlayResult",
+        "ValidationError",
+        "add_overlay",
+        "diff_overlay",
+        "list_overlays",
+        "remove_overlay",
+    ],
+    "api.querying": ["Question", "queries", "query"],
+    "api.reasoning": ["Reasoning", "reason"],
+    "api.recommendation": ["Recommendation"],
+    "api.recommending": ["presets", "recommend"],
+    "api.reports": ["ValidationReport"],
+    "api.validating": ["validate"],
+    "core.catalogue": ["Preset"],
+    "core.dimensions": ["DIMENSIONS"],
+    "core.errors": ["HeptadError", "InputError", "ServiceError", "StorageError"],
+    "core.listing": ["Listing"],
+    "core.plan": ["RecommendedControl"],
+    "files.reading": ["InputFile"],
+    "graph.answers": ["QueryResult"],
+    "graph.changes": ["Change"],
+    "graph.overlay": ["OverlayInfo"],
+    "graph.validation": ["Finding"],
+    "planning.comparison": ["Difference"],
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)

@@ -11,11 +11,16 @@ from pathlib import Path
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.errors import InputError
 from heptad.files.resources import DATA, SHIPPED_DATA
-from heptad.files.writing import write_whole
-from heptad.graph.building import build
+from heptad.files.writing import csv_bytes, write_whole
+from heptad.graph.building import build, read_data
+from heptad.graph.changes import Change, changes
 from heptad.graph.ds8 import ds8_csv, ds8_rows
-from heptad.sources.facts import COLUMNS, csv_bytes, fact_path
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.validation import findings
+from heptad.inputs.given import Item, as_file
+from heptad.sources.facts import COLUMNS, fact_path
 from heptad.sources.registry import harvest_sources
+from heptad.sources.statements import read_statements
 
 Location = str | os.PathLike[str]
 
@@ -30,6 +35,9 @@ class DatasetBuild:
     """Of each file that was written."""
     dropped: dict[tuple[str, str], int]
     """By source and reason. dropped.csv lists each row."""
+    previous_versions: dict[str, str]
+    changes: tuple[Change, ...]
+    """From the data that Heptad was using."""
 
 
 def build_dataset(
@@ -38,15 +46,23 @@ def build_dataset(
     output: Location | None = None,
     labels: Location | None = None,
     use: Mapping[str, Location] | None = None,
+    download: bool = False,
+    mirror: str | None = None,
+    dry_run: bool = False,
 ) -> DatasetBuild:
     """Write the fact tables, DS8, the dropped rows and a manifest. Equal inputs give equal bytes.
 
     By default `output` is the data folder that Heptad reads, and `labels` the shipped labels.
     `use` names the file of a source where the newest one in `sources` is not wanted.
+    `download` first fetches the pinned files that `sources` lacks, from `mirror` if one is given.
     """
-    from heptad.graph.validation import check, findings
+    from heptad.graph.shacl import check
 
     folder = Path(output or DATA)
+    if download or mirror:
+        from heptad.sources.download import download_sources
+
+        download_sources(Path(sources), mirror)
     chosen = {name: Path(path) for name, path in (use or {}).items()}
     harvest, manifest = harvest_sources(
         Path(sources), Path(labels or SHIPPED_DATA / "labels"), chosen
@@ -68,14 +84,35 @@ def build_dataset(
         for path, data in files.items()
     }
     document = json.dumps({"sources": manifest, "files": written}, indent=2) + "\n"
+    versions, differences = _compared_with_present(Knowledge.of(view))
     for path, data in {**files, folder / "manifest.json": document.encode()}.items():
-        write_whole(path, data)
+        if not dry_run:
+            write_whole(path, data)
     return DatasetBuild(
         folder,
         {name: entry["version"] for name, entry in manifest.items()},
         {path.name: data.count(b"\n") - 1 for path, data in files.items()},
         dict(Counter((row["source"], row["reason"]) for row in harvest.dropped)),
+        versions,
+        differences,
     )
+
+
+def _compared_with_present(built: Knowledge) -> tuple[dict[str, str], tuple[Change, ...]]:
+    """There is nothing to compare with where the data folder is new or incomplete."""
+    try:
+        manifest = read_data(DATA)[1]
+    except (OSError, ValueError, KeyError):
+        return {}, ()
+    versions = {name: entry["version"] for name, entry in manifest.items()}
+    return versions, changes(Site(None).knowledge, built)
+
+
+def load_statements(catalogue: Item, *, workspace: WorkspacePath) -> int:
+    """Keep NIST's wording of each control in a workspace, for `explain`. Returns how many."""
+    texts = read_statements(as_file(catalogue))
+    Site(workspace).workspace.save_statement_texts(texts)
+    return len(texts)
 
 
 def export_dataset(*, workspace: WorkspacePath = None) -> bytes:

@@ -16,8 +16,7 @@ from heptad.evaluation.summaries import ablation, summary
 from heptad.evaluation.sweep import THRESHOLDS, random_requirements, sweep
 from heptad.evaluation.use_case import use_case
 from heptad.exports.radar import Radar
-from heptad.exports.sheets import safe_csv
-from heptad.files.writing import write_whole
+from heptad.files.writing import safe_csv, write_whole
 from heptad.planning.pool import Pool
 
 

@@ -1,15 +1,19 @@
 """Why a control is in a plan, and where each of its numbers comes from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.plan import json_values
+from heptad.core.text import listing
 from heptad.graph.runs import Run
+from heptad.graph.statements import Description
 from heptad.graph.store import Row, grouped
-from heptad.graph.vocabulary import control_iri, thing
+from heptad.graph.vocabulary import HEP, control_iri, thing
 from heptad.planning.what_if import WhatIf, why_not
+
+_MITIGATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,14 @@ class Explanation:
     techniques: tuple[Evidence, ...]
     """The most used first."""
     outcomes: tuple[Evidence, ...]
+    mechanisms: tuple[Evidence, ...]
+    """The D3FEND techniques of the control and its enhancements."""
+    mitigations: tuple[Evidence, ...]
+    """The nearest ATT&CK mitigations, with their overlap in techniques."""
+    overlaid: dict[str, str]
+    """Each single value, such as the effort, that an overlay gave, with the overlay."""
+    statement: str | None
+    """NIST's wording, if it has been loaded into the workspace."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `heptad explain --format json` prints."""
@@ -71,6 +83,8 @@ def explain(
     links = grouped(knowledge.select("links", control=iri), "link")
     users = dict(zip(catalogue.techniques, catalogue.users.tolist(), strict=True))
     techniques = (_link(link, users[link["target"]]) for link in links["mitigates"])
+    mechanisms = knowledge.select("mechanisms", control=iri)
+    scores = grouped(knowledge.select("scores", control=iri), "name")
     why = found.store.select("why", run=thing("run", found.id), control=iri) if found else []
     status, reason, what_if = _verdict(found, notation, why) if found else (None, None, None)
     return Explanation(
@@ -87,12 +101,25 @@ def explain(
         contribution={part["dimension"]: part["contribution"] for part in why if part["dimension"]},
         justification=shares[0]["justification"],
         shares=tuple(map(_assessment, shares)),
-        scores=tuple(map(_assessment, knowledge.select("scores", control=iri))),
+        scores=tuple(map(_score, scores.values())),
         needs=tuple(map(_link, links["needs"])),
         needed_by=tuple(other.id for other in catalogue.controls if notation in other.needs),
         threats=tuple(map(_link, links["counters"])),
         techniques=tuple(sorted(techniques, key=lambda link: -(link.value or 0))),
         outcomes=tuple(map(_link, links["supports outcome"])),
+        mechanisms=tuple(dict.fromkeys(_link(m | {"target": m["mechanism"]}) for m in mechanisms)),
+        mitigations=tuple(
+            Evidence(
+                m["mitigation"], m["name"], m["overlap"], "computed", "Shared ATT&CK techniques"
+            )
+            for m in knowledge.select("mitigations", control=iri)[:_MITIGATIONS]
+        ),
+        overlaid={
+            fact["property"]: fact["overlay"]
+            for fact in knowledge.select("overlays", control=iri)
+            if fact["property"] not in (*links, "is practised by")
+        },
+        statement=Description(site.statement_texts()).optional(iri, HEP.statementText),
     )
 
 
@@ -107,6 +134,13 @@ def _verdict(run: Run, control: str, why: list[Row]) -> tuple[str, str, WhatIf |
 def _assessment(row: Row) -> Evidence:
     name = row.get("label") or row["name"]
     return Evidence(row["name"], name, row["value"], row["standing"], row["source"])
+
+
+def _score(rows: list[Row]) -> Evidence:
+    """A computed score names the overlays that it was computed from."""
+    overlays = listing(row["overlay"] for row in rows if row["overlay"])
+    score = _assessment(rows[0])
+    return replace(score, source=f"{score.source}, from {overlays}") if overlays else score
 
 
 def _link(row: Row, value: float | None = None) -> Evidence:

@@ -2,20 +2,26 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
+
+from pyoxigraph import Quad
 
 from heptad.core.errors import InputError, StorageError
 from heptad.files.resources import DATA
 from heptad.graph import cache
 from heptad.graph.building import build, read_data
 from heptad.graph.knowledge import Knowledge
+from heptad.graph.overlay import Overlay
+from heptad.graph.overlay_folder import Files, OverlayFolder
 from heptad.graph.runs import Run
 from heptad.graph.store import EmbeddedStore
+from heptad.graph.vocabulary import thing
 from heptad.graph.workspace import Workspace
 
 WorkspacePath = str | os.PathLike[str] | None
 
+_REMEMBERED = 3
 _recent: dict[str, Knowledge] = {}
 """The knowledge that this process used last, by its fingerprint."""
 _uncached: set[str] = set()
@@ -25,6 +31,7 @@ class Site:
     """The shipped data, and the workspace if one is given."""
 
     def __init__(self, workspace: WorkspacePath) -> None:
+        self.folder = workspace
         self._workspace = None if workspace is None else Workspace(workspace)
 
     @property
@@ -34,19 +41,50 @@ class Site:
             raise InputError("workspace: none is given. Pass workspace=, such as '.heptad'.")
         return self._workspace
 
+    @property
+    def overlay_folder(self) -> OverlayFolder:
+        """Where the overlays are kept."""
+        return OverlayFolder(self.workspace)
+
+    @cached_property
+    def overlay_files(self) -> Files:
+        """As they were when first asked for, so that one call sees one state."""
+        return self.overlay_folder.files() if self._workspace else {}
+
+    @cached_property
+    def overlays(self) -> list[Overlay]:
+        """In the order that they are applied."""
+        return self.overlays_without(None)
+
+    def overlays_without(self, name: str | None) -> list[Overlay]:
+        """All but one, which is not read and so may be damaged."""
+        files = {each: data for each, data in self.overlay_files.items() if each != name}
+        return self.overlay_folder.parse(files) if files else []
+
     @cached_property
     def _key(self) -> str:
-        return cache.fingerprint(DATA)
+        return cache.fingerprint(DATA, self.overlay_files.values())
 
     @cached_property
     def knowledge(self) -> Knowledge:
-        """As it is now: from this process, else from the cache, else built."""
-        knowledge = _recent.get(self._key) or cache.cached(self._key)
+        """As it is now."""
+        return self._obtain(self._key, lambda: self.overlays)
+
+    def knowledge_of(self, overlays: list[Overlay]) -> Knowledge:
+        """As it would be with only some of the overlays."""
+        kept = {overlay.name for overlay in overlays}
+        files = (data for name, data in self.overlay_files.items() if name in kept)
+        return self._obtain(cache.fingerprint(DATA, files), lambda: overlays)
+
+    def _obtain(self, key: str, overlays: Callable[[], list[Overlay]]) -> Knowledge:
+        """From this process, else from the cache, else built."""
+        knowledge = _recent.get(key) or cache.cached(key)
         if knowledge is None:
-            knowledge = Knowledge.of(build(*read_data(DATA))[0])
-            _uncached.add(self._key)
-        _recent.clear()
-        _recent[self._key] = knowledge
+            knowledge = Knowledge.of(build(*read_data(DATA), overlays())[0])
+            _uncached.add(key)
+        _recent[key] = knowledge
+        for old in list(_recent)[:-_REMEMBERED]:
+            _recent.pop(old, None)
         return knowledge
 
     def keep_cache(self) -> None:
@@ -71,12 +109,17 @@ class Site:
             else:
                 yield run
 
+    def statement_texts(self) -> list[Quad]:
+        """NIST's wording, where the user has loaded it."""
+        return self._workspace.statement_texts() if self._workspace else []
+
     def everything(self, *, named_graphs: bool) -> EmbeddedStore:
         """The resolved knowledge and all runs in the default graph, and apart if asked."""
         store = self.knowledge.new_store()
         if named_graphs:
-            for name, statements in build(*read_data(DATA))[1].items():
+            for name, statements in build(*read_data(DATA), self.overlays)[1].items():
                 store.add_named(name, statements)
+            store.add_named(thing("graph", "statements"), self.statement_texts())
         for run in self.readable_runs():
             store.add(run.statements)
             if named_graphs:

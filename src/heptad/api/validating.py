@@ -3,55 +3,27 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
 
-from pyoxigraph import BlankNode, Quad
-
+from heptad.api.overlays import ValidationError, add_overlay
+from heptad.api.reports import ValidationReport
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.errors import StorageError
-from heptad.core.plan import json_values
 from heptad.core.text import counted
 from heptad.files.reading import InputFile
-from heptad.graph.parsing import parse_rdf
+from heptad.graph.parsing import FORMATS, parse_rdf
 from heptad.graph.runs import Run
-from heptad.graph.statements import Statements, turtle
+from heptad.graph.shacl import check
 from heptad.graph.store import EmbeddedStore
-from heptad.graph.validation import Finding, check, findings
-from heptad.graph.vocabulary import HEP, PROV, RDF, SH, thing
+from heptad.graph.validation import Finding, findings
+from heptad.graph.vocabulary import HEP, PROV, RDF, SKOS, thing
+from heptad.overlays.terms import term_faults
 
 ALL_SHAPES = ("knowledge", "ontology", "runs")
 
 
-@dataclass(frozen=True)
-class ValidationReport:
-    """What validation found."""
-
-    checked: tuple[str, ...]
-    findings: tuple[Finding, ...]
-    _results: tuple[Quad, ...] = field(repr=False, compare=False, default=())
-
-    @property
-    def conforms(self) -> bool:
-        """Whether there is no error. Warnings do not count."""
-        return all(finding.severity != "error" for finding in self.findings)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `heptad validate --format json` prints."""
-        return {"conforms": self.conforms, **json_values(self)}
-
-    def to_turtle(self) -> bytes:
-        """The standard SHACL report."""
-        reports = {q.subject for q in self._results if q.object == SH.ValidationReport}
-        results = [quad.object for quad in self._results if quad.predicate == SH.result]
-        graph = Statements()
-        facts = {SH.conforms: self.conforms and not results, SH.result: results}
-        graph.about(BlankNode(), SH.ValidationReport, facts)
-        return turtle([*graph, *(quad for quad in self._results if quad.subject not in reports)])
-
-
 def validate(*files: str | os.PathLike[str], workspace: WorkspacePath = None) -> ValidationReport:
-    """Validate some RDF files, or else the knowledge and every saved run.
+    """Validate some exports or would-be overlays, or else the knowledge and every saved run.
 
     Each run is checked against the knowledge that it used.
     """
@@ -77,12 +49,26 @@ def _report(
 
 
 def _file(site: Site, file: InputFile) -> ValidationReport:
-    """An export holds its own knowledge; any other file is read together with ours."""
-    quads = parse_rdf(file)
-    whole = any(quad.predicate == RDF.type and quad.object == HEP.Dimension for quad in quads)
-    store = EmbeddedStore() if whole else site.knowledge.new_store()
+    """An export holds its own knowledge, a saved run needs ours, and all else is an overlay."""
+    quads = parse_rdf(file) if file.suffix in FORMATS else []
+    classes = {quad.object for quad in quads if quad.predicate == RDF.type}
+    if not classes & {HEP.Dimension, HEP.Run, HEP.Plan, HEP.Recommendation}:
+        try:
+            result = add_overlay(file, replace=True, dry_run=True, workspace=site.folder)
+        except ValidationError as error:
+            return error.report
+        return ValidationReport((file.name,), result.warnings)
+    store = EmbeddedStore() if HEP.Dimension in classes else site.knowledge.new_store()
     store.add(quads)
-    return _report(file.name, store, ALL_SHAPES, file.name)
+    report = _report(file.name, store, ALL_SHAPES, file.name)
+    declared = {quad.subject for quad in quads if quad.predicate == SKOS.definition}
+    terms = (
+        term for quad in quads for term in (quad.predicate, quad.object) if term not in declared
+    )
+    faults = (
+        Finding("error", *fault, None, file.name, "", "") for fault in term_faults(terms).items()
+    )
+    return replace(report, findings=(*faults, *report.findings))
 
 
 def _workspace(site: Site) -> Iterator[ValidationReport]:

@@ -7,8 +7,10 @@ import click
 
 import heptad
 from heptad.cli import options
+from heptad.cli.changes_view import show_changes
 from heptad.cli.terminal import emit, emit_json, heading, line, note, paragraph, table
 from heptad.core.dimensions import ABBREVIATIONS
+from heptad.core.plan import json_values
 
 
 @click.group(epilog=options.example("dataset export -o ds8.csv"))
@@ -21,15 +23,37 @@ def dataset() -> None:
 @click.option("--output", "-o", metavar="DIR", help="Default: Heptad's own data folder.")
 @options.text("--labels", "DIR", "Default: the shipped labels.")
 @options.pairs("--use", metavar="SOURCE=FILE", help="Read this file, and not the newest found.")
-def build(**given: Any) -> None:
+@options.flag("--download", "First fetch the pinned files that DIR lacks, and check their hashes.")
+@options.text("--mirror", "URL", "Fetch them from this folder, and not from their publishers.")
+@options.flag("--dry-run", "Show the difference, and write no table.")
+@options.formats("table", "json")
+def build(format: str, **given: Any) -> None:
     """Rebuild the fact tables and DS8 from the publishers' files."""
     built = heptad.build_dataset(**given)
-    table(("source", "version"), built.versions.items())
+    if format == "json":
+        dropped = [{"source": s, "reason": r, "rows": n} for (s, r), n in built.dropped.items()]
+        emit_json(json_values(built) | {"folder": str(built.folder), "dropped": dropped})
+        return
+    earlier = {
+        name: v for name, v in built.previous_versions.items() if built.versions.get(name) != v
+    }
+    table(("source", "version", "was"), ((n, v, earlier.get(n)) for n, v in built.versions.items()))
     line()
     table(("table", "rows"), built.rows.items())
     heading("Dropped")
     table(("source", "reason", "rows"), ((*key, count) for key, count in built.dropped.items()))
-    note(f"Wrote {built.folder}. Every dropped row is in dropped.csv there.")
+    show_changes(built.changes)
+    if not given["dry_run"]:
+        note(f"Wrote {built.folder}. Every dropped row is in dropped.csv there.")
+
+
+@dataset.command(epilog=options.example("dataset statements NIST_SP-800-53_rev5_catalog.json"))
+@click.argument("catalogue")
+@options.workspace
+def statements(catalogue: str, workspace: Path) -> None:
+    """Load NIST's wording from its OSCAL catalogue, so that `explain` shows it."""
+    count = heptad.load_statements(catalogue, workspace=workspace)
+    note(f"Loaded {count:,} statements into {workspace}.")
 
 
 @dataset.command(epilog=options.example("dataset export -o ds8.csv"))

@@ -33,7 +33,17 @@ def explain(control: str, run: str | None, format: str, workspace: Path) -> None
     paragraph(found.summary)
     baseline = f"In NIST's {found.baseline} baseline" if found.baseline else "In no NIST baseline"
     paragraph(f"{baseline}. Effort {amount(found.effort)}, where 1 is hours and 8 a programme.")
+    for overlay in sorted(set(found.overlaid.values())):
+        given = listing(name for name, source in found.overlaid.items() if source == overlay)
+        paragraph(f"{overlay}. It gave: {given}.")
     _verdict(found)
+    if found.statement:
+        heading("NIST's statement")
+    for part in (found.statement or "").splitlines():
+        indent = len(part) - len(part.lstrip()) + 2
+        paragraph(part.strip(), " " * indent, indent + 3)
+    _section("Kinds of mechanism that put it into practice", found.mechanisms)
+    _section("ATT&CK mitigations that work against the same techniques", found.mitigations)
     _numbers(found)
     _links(found)
 

@@ -25,6 +25,8 @@ COMMANDS = (
     "query",
     "export",
     "validate",
+    "reason",
+    "overlay",
     "dataset",
     "maid",
     "evaluate",

@@ -1,6 +1,5 @@
 """heptad runs"""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -10,6 +9,7 @@ from heptad.cli import options
 from heptad.cli.difference_view import show_difference
 from heptad.cli.recommend import FORMATS, show
 from heptad.cli.terminal import emit_json, note, paragraph, table
+from heptad.core.plan import json_values
 from heptad.core.text import counted
 
 
@@ -26,7 +26,7 @@ def list_runs(limit: int | None, format: str, workspace: Path) -> None:
     """List the saved runs, newest first."""
     found = heptad.list_runs(limit=limit, workspace=workspace)
     if format == "json":
-        emit_json([asdict(run) | {"created": run.created.isoformat()} for run in found])
+        emit_json(json_values(found))
     elif found:
         rows = ((r.run, r.name or r.preset, r.model, r.controls, r.unmet) for r in found)
         table(("run", "name", "model", "controls", "unmet"), rows)

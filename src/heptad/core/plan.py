@@ -1,6 +1,7 @@
 """What the engine answers: the controls in order, with the figures that justify them."""
 
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from typing import Any
 
 from heptad.core.analysis import GameAnalysis
@@ -161,6 +162,8 @@ def json_values(value: Any) -> Any:
     if hasattr(value, "__dataclass_fields__"):
         names = (name for name in value.__dataclass_fields__ if not name.startswith("_"))
         return {name: json_values(getattr(value, name)) for name in names}
+    if isinstance(value, datetime):
+        return value.isoformat()
     if isinstance(value, dict):
         return {key: json_values(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

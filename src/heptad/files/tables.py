@@ -136,6 +136,8 @@ def _table(grid: Grid, header: Line, positions: Mapping[str, int]) -> Table:
                 f"Put a value that contains {grid.delimiter!r} in quotes."
             )
         values = {name: cells[at] if at < len(cells) else "" for name, at in positions.items()}
+        # A spreadsheet, and our own CSV, put an apostrophe before text that looks like a formula.
+        values = {name: re.sub(r"^'(?=['\s]*[=+@-])", "", cell) for name, cell in values.items()}
         rows.append(Row(place, values, decimal_comma=grid.delimiter == ";"))
     others = (cell for at, cell in enumerate(headers) if cell and at not in positions.values())
     return Table(grid.place, tuple(positions), tuple(rows), tuple(others))

@@ -1,7 +1,10 @@
-"""Writing a file so that a reader sees all of it or none of it."""
+"""Writing: tables as CSV, and files so that a reader sees all of one or none of it."""
 
+import csv
+import io
 import os
 import secrets
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,3 +29,22 @@ def write_whole(path: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+    """Write a table the same way on every platform."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()
+
+
+def safe_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+    """CSV in which text that starts like a formula has an apostrophe before it."""
+    return csv_bytes(columns, ({name: _inert(v) for name, v in row.items()} for row in rows))
+
+
+def _inert(value: object) -> object:
+    risky = isinstance(value, str) and value.lstrip("' \t\r\n").startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value

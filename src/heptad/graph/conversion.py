@@ -9,7 +9,7 @@ from heptad.core.dimensions import DIMENSIONS
 from heptad.graph.ontology import ontology_statements
 from heptad.graph.statements import Description, Statements
 from heptad.graph.vocabulary import HEP, PROV, RDFS, SKOS, control_iri, local_name, thing
-from heptad.sources.facts import Facts
+from heptad.sources.facts import D3FEND, Facts
 
 _CONTROL_CLASSES = {
     "control": HEP.Control,
@@ -30,10 +30,14 @@ Graphs = Mapping[str, Statements]
 def source_graphs(facts: Facts, manifest: Mapping[str, Mapping[str, str]]) -> Graphs:
     """Convert every table. The keys are the local names of the sources."""
     graphs: Graphs = defaultdict(Statements)
-    for convert in (_catalogue, _csf, _attack, _mappings, _labels):
+    for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
         convert(facts, graphs)
     for name, entry in manifest.items():
-        source = "baselines" if name.startswith("baseline-") else name
+        source = (
+            "baselines"
+            if name.startswith("baseline-")
+            else name.replace("d3fend-mapping", "d3fend")
+        )
         release = {HEP.version: entry["version"], HEP.digest: entry["sha256"]}
         graphs[source].about(thing("source", source), None, release)
     return dict(graphs)
@@ -156,6 +160,24 @@ def _mappings(facts: Facts, graphs: Graphs) -> None:
     for row in facts["threats"]:
         countered = [threats.get(code) or thing("threat", code) for code in row["threats"].split()]
         graphs["stride-labels"].about(control_iri(row["control"]), None, {HEP.counters: countered})
+
+
+def _mechanisms(facts: Facts, graphs: Graphs) -> None:
+    about = graphs["d3fend"].about
+    for row in facts["mechanisms"]:
+        names = {SKOS.notation: row["mechanism"], RDFS.label: row["name"]}
+        own = {SKOS.exactMatch: NamedNode(D3FEND + row["d3fend"])}
+        about(thing("mechanism", row["mechanism"]), HEP.Mechanism, names | own)
+    for row in (*facts["control_mechanisms"], *facts["mitigation_mechanisms"]):
+        subject = (
+            control_iri(row["control"])
+            if "control" in row
+            else thing("mitigation", row["mitigation"])
+        )
+        about(subject, None, {HEP.isPractisedBy: thing("mechanism", row["mechanism"])})
+    for name in (row["entry"] for row in facts["d3fend_entries"]):
+        kind = "technique" if name.startswith("T") else "mitigation"
+        about(thing(kind, name), None, {SKOS.exactMatch: NamedNode(D3FEND + name)})
 
 
 def _labels(facts: Facts, graphs: Graphs) -> None:

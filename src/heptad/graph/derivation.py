@@ -1,5 +1,6 @@
 """The derived scores: Algorithm 1 over what the queries in queries/scoring find."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -75,20 +76,25 @@ def derive_scores(store: Store) -> Statements:
         grouped(store.select(f"scoring/{name}"), "control")
         for name in ("scores", "outcomes", "stride")
     )
+    overlays = defaultdict(list)
+    for row in store.select("scoring/overlays"):
+        overlays[row["measure"], row["control"]].append(NamedNode(row["overlay"]))
     graph = Statements()
     for at, row in enumerate(controls):
         control = row["control"]
         scorer = _Scorer(graph, control, asserted[control])
         basis = [scorer.add(name, values[at], ()).node for name, values in metrics.items()]
-        basis += _sources("ctid", "attack", "baselines", "priorities")
+        basis += _sources("ctid", "attack", "baselines", "priorities") + overlays["attack", control]
         scorer.add("attack", attack[at], basis, partial=True)
-        _add_expert(scorer, outcomes[control])
-        _add_stride(scorer, items[control])
+        _add_expert(scorer, outcomes[control], overlays["expert", control])
+        _add_stride(scorer, items[control], overlays["stride", control])
 
         implementable = row["implementable"]
         if implementable is None:
             implementable = bool(row["systemLevel"] or row["softwareLabel"])
             graph.about(NamedNode(control), None, {HEP.implementable: implementable})
+        if implementable is True:
+            graph.about(NamedNode(control), None, {HEP.isInPool: thing("pool", "software")})
         parts = [score for _, score in sorted(scorer.scores.items()) if score.partial]
         mean = total_score([part.value for part in parts], implementable=True)
         ungated = scorer.add("ungated", mean, (part.node for part in parts))
@@ -96,22 +102,24 @@ def derive_scores(store: Store) -> Statements:
     return graph
 
 
-def _add_expert(scorer: _Scorer, links: Sequence[Row]) -> None:
-    links = [link for link in links if isinstance(link["value"], float)]
+def _add_expert(scorer: _Scorer, links: Sequence[Row], overlays: list[NamedNode]) -> None:
+    links = [link for link in links if {type(link["value"]), type(link["weight"])} == {float}]
     standings = {local_name(link["standing"]) for link in links}
     scorer.add(
         "expert",
         expert_score([(link["value"], link["weight"]) for link in links]),
-        [*(NamedNode(link["score"]) for link in links), *_sources("csf-mapping")],
+        [*(NamedNode(link["score"]) for link in links), *_sources("csf-mapping"), *overlays],
         next((standing for standing in _WEAKEST_FIRST if standing in standings), "computed"),
         partial=True,
     )
 
 
-def _add_stride(scorer: _Scorer, rows: Sequence[Row]) -> None:
+def _add_stride(scorer: _Scorer, rows: Sequence[Row], overlays: list[NamedNode]) -> None:
     countering = {row["itemId"] for row in rows if row["threatId"]}
     score = stride_score(len(countering), len({row["itemId"] for row in rows}) or 1)
-    scorer.add("stride", score, _sources("stride-labels"), "model-labelled", partial=True)
+    scorer.add(
+        "stride", score, _sources("stride-labels") + overlays, "model-labelled", partial=True
+    )
 
 
 def _sources(*names: str) -> list[NamedNode]:

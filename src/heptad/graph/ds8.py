@@ -7,11 +7,11 @@ import numpy as np
 
 from heptad.core.control_ids import catalogue_order
 from heptad.core.dimensions import DIMENSIONS
+from heptad.files.writing import safe_csv
 from heptad.graph.derivation import DECIMALS
 from heptad.graph.extraction import extract_catalogue
 from heptad.graph.store import Row, Store, grouped
 from heptad.graph.vocabulary import control_iri, local_name
-from heptad.sources.facts import csv_bytes
 
 METRICS = ("tec", "mtac", "cr", "ac", "atc", "cmr")
 SCORES = ("attack", "expert", "stride", "ungated", "total")
@@ -40,6 +40,8 @@ def ds8_rows(store: Store) -> list[Row]:
         grouped(store.select(f"scoring/{name}"), "control")
         for name in ("controls", "labels", "scores", "outcomes", "stride")
     )
+    partial = {local_name(r["measure"]) for rows in scores.values() for r in rows if r["partial"]}
+    further = sorted(partial - set(SCORES))
     rows = []
     for at, control in enumerate(catalogue.controls):
         iri = control_iri(control.id).value
@@ -57,7 +59,7 @@ def ds8_rows(store: Store) -> list[Row]:
                 **catalogue.by_dimension(catalogue.shares[at]),
                 "justification": facts["justification"],
                 **{f"stride_{c.lower()}": _countering(items[iri], c) for c in THREAT_CODES},
-                **_survey_statistics(outcomes[iri]),
+                **{n: values.get(n, v) for n, v in _survey_statistics(outcomes[iri]).items()},
                 "feature": facts["feature"],
                 **{f"attack_{name}": values[name] for name in METRICS},
                 **{f"score_{name}": values[name] for name in SCORES},
@@ -65,6 +67,7 @@ def ds8_rows(store: Store) -> list[Row]:
                 "effort": float(catalogue.efforts[at]),
                 "needs": " ".join(control.needs),
                 "summary": control.summary,
+                **{f"score_{name}": values.get(name) for name in further},
             }
         )
     return rows
@@ -72,7 +75,9 @@ def ds8_rows(store: Store) -> list[Row]:
 
 def ds8_csv(rows: Sequence[Row]) -> bytes:
     """The table as CSV."""
-    return csv_bytes(COLUMNS, ({name: _cell(value) for name, value in row.items()} for row in rows))
+    return safe_csv(
+        list(rows[0]), ({name: _cell(value) for name, value in row.items()} for row in rows)
+    )
 
 
 def spread_statistics(values: Sequence[float]) -> dict[str, float]:

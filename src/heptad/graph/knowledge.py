@@ -10,6 +10,7 @@ from pathlib import Path
 from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 
 from heptad.core.catalogue import Catalogue, Preset
+from heptad.core.errors import StorageError
 from heptad.core.names import ControlNames
 from heptad.graph.extraction import extract_catalogue, extract_names, extract_presets
 from heptad.graph.store import Answer, EmbeddedStore, Row, Store
@@ -71,7 +72,13 @@ class Knowledge(Store):
     @cached_property
     def catalogue(self) -> Catalogue:
         """The engine's inputs."""
-        return extract_catalogue(self)
+        try:
+            return extract_catalogue(self)
+        except (LookupError, TypeError, ValueError) as error:
+            raise StorageError(
+                f"knowledge: it is not valid ({error!r}), which an overlay's file that was edited "
+                "by hand can cause. Run `heptad validate` to see what to mend."
+            ) from None
 
     @cached_property
     def names(self) -> ControlNames:

@@ -1,6 +1,8 @@
 """Reading a user's RDF file. Nothing is ever fetched: not a context, an import or an entity."""
 
+import json
 import re
+from typing import Any
 
 from pyoxigraph import Quad, RdfFormat, parse
 
@@ -8,6 +10,12 @@ from heptad.core.errors import InputError
 from heptad.files import limits
 from heptad.files.documents import read_document
 from heptad.files.reading import InputFile, check_size
+from heptad.graph.vocabulary import PREFIXES
+
+BASE = "https://heptad.invalid/this-file/"
+"""What relative IRIs, and so `<>`, are resolved against."""
+UNDEFINED = "https://heptad.invalid/undefined/"
+"""The namespace of JSON-LD keys that no context defines."""
 
 FORMATS = {
     ".ttl": RdfFormat.TURTLE,
@@ -26,13 +34,13 @@ def parse_rdf(file: InputFile) -> list[Quad]:
     """Every statement of the file, whatever graph it is in, as a triple."""
     syntax, text = FORMATS.get(file.suffix, RdfFormat.TURTLE), file.text()
     if syntax == RdfFormat.JSON_LD:
-        read_document(file)
+        text = json.dumps(_with_fallback(read_document(file)))
     elif syntax == RdfFormat.RDF_XML:
         _check_entities(file.name, text)
         text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
     quads: dict[Quad, None] = {}
     try:
-        for quad in parse(text, syntax, rename_blank_nodes=True):
+        for quad in parse(text, syntax, base_iri=BASE, rename_blank_nodes=True):
             quads[Quad(quad.subject, quad.predicate, quad.object)] = None
             if len(quads) > limits.STATEMENTS:
                 raise InputError(
@@ -43,12 +51,25 @@ def parse_rdf(file: InputFile) -> list[Quad]:
     return list(quads)
 
 
+def _with_fallback(document: Any) -> Any:
+    """JSON-LD drops a key that its context does not define. Given a vocabulary, it keeps it."""
+    if isinstance(document, list):
+        return [_with_fallback(item) for item in document]
+    if not isinstance(document, dict):
+        return document
+    contexts = document.get("@context", [])
+    contexts = contexts if isinstance(contexts, list) else [contexts]
+    return {"@context": [{"@vocab": UNDEFINED}, *contexts]} | {
+        key: value for key, value in document.items() if key != "@context"
+    }
+
+
 def _syntax_message(name: str, syntax: RdfFormat, error: SyntaxError) -> str:
     place = f"{name}, line {error.lineno}, column {error.offset}" if error.lineno else name
     cause = re.sub(r"^Parser error[^:]*: ", "", error.msg).rstrip(".")
     fix = "Mend the syntax there."
     if prefix := re.search(r"prefix (\S*:) has not been declared", cause):
-        fix = f"Add a line such as: @prefix {prefix[1]} <...> ."
+        fix = f"Add the line: @prefix {prefix[1]} <{PREFIXES.get(prefix[1][:-1], '...')}> ."
     elif "context" in cause.lower() and "load" in cause.lower():
         cause, fix = (
             "its context is elsewhere, and Heptad fetches nothing",

@@ -36,7 +36,8 @@ class Run:
     @classmethod
     def of(cls, plan: Plan, knowledge: Knowledge, started: datetime) -> "Run":
         """A run that has just ended. Ids sort by time, and end in a random part."""
-        ended = datetime.now(UTC)
+        now = datetime.now(UTC)
+        ended = now.replace(microsecond=now.microsecond // 1000 * 1000)
         name = f"{ended:%Y%m%d-%H%M%S}-{ended.microsecond // 1000:03}{secrets.token_hex(3)}"
         provenance = Provenance(name, started, ended, __version__, knowledge.digest)
         run = cls(

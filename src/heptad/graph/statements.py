@@ -13,6 +13,8 @@ Node = NamedNode | BlankNode
 Term = NamedNode | BlankNode | Literal
 N = TypeVar("N", bound=Node)
 
+_TERMS = (NamedNode, BlankNode, Literal)
+_SEVERAL = (list, tuple)
 _READERS: dict[NamedNode, Any] = {
     XSD.double: float,
     XSD.float: float,
@@ -25,10 +27,13 @@ _READERS: dict[NamedNode, Any] = {
 
 def to_term(value: Any) -> Term:
     """A Python value as an RDF term. A float becomes a double with all its digits."""
-    if isinstance(value, NamedNode | BlankNode | Literal):
+    if isinstance(value, _TERMS):
         return value
     if isinstance(value, datetime):
-        return Literal(value.isoformat().replace("+00:00", "Z"), datatype=XSD.dateTime)
+        # OWL 2 reasoners need not accept a finer time, and HermiT does not.
+        return Literal(
+            value.isoformat(timespec="milliseconds").replace("+00:00", "Z"), datatype=XSD.dateTime
+        )
     return Literal(value)
 
 
@@ -38,6 +43,11 @@ def from_literal(literal: Literal) -> Any:
         return _READERS.get(literal.datatype, str)(literal.value)
     except ValueError:
         return literal.value
+
+
+def named_subjects(quads: Iterable[Quad]) -> list[NamedNode]:
+    """Each subject that has an IRI, once, in the order met."""
+    return list(dict.fromkeys(q.subject for q in quads if isinstance(q.subject, NamedNode)))
 
 
 class Statements:
@@ -51,8 +61,10 @@ class Statements:
 
     def about(self, subject: N, kind: Any, facts: Mapping[NamedNode, Any]) -> N:
         """State the subject's class and facts. A list gives several values, and None gives none."""
-        for predicate, values in ((RDF.type, kind), *facts.items()):
-            for value in values if isinstance(values, list | tuple) else (values,):
+        for predicate, values in (
+            facts.items() if kind is None else ((RDF.type, kind), *facts.items())
+        ):
+            for value in values if isinstance(values, _SEVERAL) else (values,):
                 if value is not None:
                     self.quads.append(Quad(subject, predicate, to_term(value)))
         return subject

@@ -49,6 +49,15 @@ class EmbeddedStore(Store):
         """The statements of the default graph that fit a pattern."""
         return list(self.oxigraph.quads_for_pattern(subject, predicate, value, ox.DefaultGraph()))
 
+    def subjects(self, predicate: Any, value: Any) -> list[ox.NamedNode]:
+        """The named nodes that have this value, in a steady order."""
+        found = (quad.subject for quad in self.match(None, predicate, value))
+        return sorted((node for node in found if isinstance(node, ox.NamedNode)), key=str)
+
+    def objects(self, subject: Any, predicate: ox.NamedNode) -> list[Any]:
+        """The values of a property, as terms in a steady order."""
+        return sorted((quad.object for quad in self.match(subject, predicate)), key=str)
+
     def sorted_ntriples(self) -> bytes:
         """The default graph in one canonical text."""
         dump = self.oxigraph.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.DefaultGraph())
@@ -72,6 +81,6 @@ def grouped(rows: Iterable[Row], key: str) -> defaultdict[Any, list[Row]]:
 
 
 def _plain(term: Any) -> Any:
-    if isinstance(term, ox.Literal):
-        return from_literal(term)
-    return term.value if isinstance(term, ox.NamedNode) else None if term is None else str(term)
+    if type(term) is ox.NamedNode:
+        return term.value
+    return from_literal(term) if type(term) is ox.Literal else term and str(term)

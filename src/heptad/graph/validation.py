@@ -1,20 +1,18 @@
-"""SHACL validation with pyshacl, and findings that need no knowledge of SHACL to read."""
+"""A SHACL report, as findings that need no knowledge of SHACL to read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-import pyshacl
-import rdflib
-from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, parse
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
-from heptad.files.resources import SHAPES
+from heptad.graph.resolution import PARTS
 from heptad.graph.statements import Description, from_literal
 from heptad.graph.store import EmbeddedStore
-from heptad.graph.vocabulary import HEP, ID, SH, SKOS, control_notation, local_name, short
+from heptad.graph.vocabulary import HEP, ID, SH, SKOS, local_name, usual_name
 
-_OWNED_THROUGH = (HEP.hasShare, HEP.hasScore, HEP.hasRequirement)
+Places = dict[Any, str]
+"""The file and row that a node, or a pair of a node and a value, came from."""
 
 
 @dataclass(frozen=True)
@@ -39,38 +37,13 @@ class Finding:
         return f"{place}{self.subject}{found}: {self.message}"
 
 
-@cache
-def shapes_graph(*groups: str) -> rdflib.Graph:
-    """The shapes of some folders of shapes/."""
-    graph = rdflib.Graph().parse(SHAPES / "prefixes.ttl")
-    for path in sorted(path for group in groups for path in (SHAPES / group).glob("*.ttl")):
-        graph.parse(path)
-    return graph
-
-
-def check(
-    store: EmbeddedStore, groups: tuple[str, ...], focus: Iterable[NamedNode] | None = None
-) -> list[Quad]:
-    """The standard report on a store's default graph, or on some of its nodes."""
-    nodes: Any = None if focus is None else [rdflib.URIRef(node.value) for node in focus]
-    _, report, _ = pyshacl.validate(
-        store.oxigraph,  # type: ignore[arg-type]
-        shacl_graph=shapes_graph(*groups),
-        inplace=True,
-        allow_warnings=True,
-        focus_nodes=nodes,
-    )
-    text = report.serialize(format="nt")
-    return list(parse(text, RdfFormat.N_TRIPLES, lenient=True, rename_blank_nodes=True))
-
-
 def findings(
     report: Iterable[Quad],
     store: EmbeddedStore,
-    places: Mapping[Any, str],
+    places: Places,
     place: str | None = None,
 ) -> list[Finding]:
-    """Read a report. `places` has the row that a node, or a (node, value) pair, came from."""
+    """Read a report. `place` is given for a node that `places` does not have."""
     results, found = Description(report), set()
     for result in results.instances(SH.ValidationResult):
         node = results.one(result, SH.focusNode)
@@ -94,7 +67,7 @@ def findings(
 
 
 def _owner(store: EmbeddedStore, node: Any) -> Any:
-    links = (quad for term in _OWNED_THROUGH for quad in store.match(None, term, node))
+    links = (quad for term in PARTS for quad in store.match(None, term, node))
     return next((quad.subject for quad in links), node)
 
 
@@ -110,6 +83,6 @@ def _name(store: EmbeddedStore, term: Any) -> str:
         value = from_literal(term) if isinstance(term, Literal) else term
         return f"{value:.6g}" if isinstance(value, float) else repr(value)
     if term.value.startswith(f"{ID}control/"):
-        return control_notation(term)
+        return usual_name(term.value)
     notations = [quad.object for quad in store.match(term, SKOS.notation)]
-    return next((n.value for n in notations if isinstance(n, Literal)), short(term.value))
+    return next((n.value for n in notations if isinstance(n, Literal)), usual_name(term.value))

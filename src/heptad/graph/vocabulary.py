@@ -1,6 +1,6 @@
 """Namespaces, and the IRIs of things."""
 
-from functools import cache
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
@@ -37,8 +37,8 @@ SH = Namespace("http://www.w3.org/ns/shacl#")
 SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
-_KINDS = """adversary baseline control csf dimension family feature graph level measure mitigation
-    preset run score share source standing tactic technique threat"""
+_KINDS = """adversary baseline control csf dimension family feature graph level measure mechanism
+    mitigation pool preset run score share source standing tactic technique threat"""
 
 PREFIXES = {
     "hep": HEP.iri,
@@ -53,6 +53,7 @@ PREFIXES = {
 }
 
 
+@lru_cache(maxsize=8192)
 def thing(kind: str, name: str) -> NamedNode:
     """The IRI of a thing, such as technique/T1003.001."""
     return NamedNode(f"{ID}{kind}/{quote(name, safe='')}")
@@ -69,17 +70,26 @@ def local_name(iri: str | NamedNode) -> str:
     return unquote(text.rpartition("#" if "#" in text else "/")[2])
 
 
-@cache
+@lru_cache(maxsize=65536)
 def control_iri(notation: str) -> NamedNode:
     """The IRI of a control or enhancement, from its id."""
     control = match_control_id(notation)
     return thing("control", control.slug if control else notation)
 
 
-@cache
+@lru_cache(maxsize=65536)
 def control_notation(iri: str | NamedNode) -> str:
     """The usual id of a control, from its IRI."""
     return str(match_control_id(local_name(iri)) or local_name(iri))
+
+
+def usual_name(iri: str) -> str:
+    """What people call a thing: AC-2, T1003.001, or else its IRI with a prefix."""
+    kind = iri.removeprefix(ID).partition("/")[0] if iri.startswith(ID) else ""
+    if kind == "control":
+        return control_notation(iri)
+    has_own_id = kind in ("technique", "tactic", "csf", "adversary", "mitigation", "mechanism")
+    return local_name(iri) if has_own_id else short(iri)
 
 
 def short(iri: str) -> str:

@@ -3,9 +3,13 @@
 workspace.ttl            the format version
 runs/ID.ttl              one run
 knowledge/DIGEST.nt.gz   the knowledge that some run used, stored once
+overlays/NAME.ttl        one overlay
+statements.ttl           NIST's wording, if the user has loaded it
 """
 
 import os
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, parse
@@ -16,7 +20,7 @@ from heptad.files.writing import write_whole
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.runs import Run, damaged_run
 from heptad.graph.statements import Description, Statements, turtle
-from heptad.graph.vocabulary import HEP, thing
+from heptad.graph.vocabulary import HEP, control_iri, thing
 
 FORMAT = 1
 
@@ -67,6 +71,22 @@ class Workspace:
         if not (path.is_file() and path.read_bytes() == knowledge.packed):
             self.write(path, knowledge.packed)
         self.write(self.run_path(run.id), turtle(run.statements))
+
+    def save_statement_texts(self, texts: Mapping[str, str]) -> None:
+        """Keep NIST's wording. It is no part of the knowledge, so it changes no digest."""
+        graph = Statements()
+        for control, text in texts.items():
+            graph.about(control_iri(control), None, {HEP.statementText: text})
+        self.write(self.folder / "statements.ttl", turtle(graph))
+
+    def statement_texts(self) -> list[Quad]:
+        """What was kept, if anything."""
+        path = self.folder / "statements.ttl"
+        try:
+            return list(parse(path.read_bytes(), RdfFormat.TURTLE)) if path.exists() else []
+        except (OSError, SyntaxError):
+            warnings.warn(f"{path}: damaged. Run `heptad dataset statements` again.", stacklevel=1)
+            return []
 
     def run_ids(self) -> list[str]:
         """Oldest first."""

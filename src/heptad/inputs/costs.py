@@ -50,7 +50,7 @@ def read_costs(given: object, names: ControlNames) -> Costs:
         if found.setdefault(name, cost) != cost:
             raise InputError(f"{place}: {name} has another cost further up. Keep one.")
     default = found.pop("default", None)
-    note = f"cost: only the costs of active base controls are used, and so not: {listing(unused, most=8)}."
+    note = f"cost: only active base controls count. Not used: {listing(unused, most=8)}."
     ordered = {name: found[name] for name in sorted(found, key=catalogue_order)}
     return Costs("own", ordered, default, (note,) * bool(unused))
 

@@ -1,8 +1,7 @@
 """The fact tables: what each holds, and how they are kept as CSV under data/facts."""
 
 import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +9,8 @@ from heptad.core.dimensions import DIMENSIONS
 
 Fact = dict[str, str]
 Facts = Mapping[str, Sequence[Fact]]
+
+D3FEND = "http://d3fend.mitre.org/ontologies/d3fend.owl#"
 
 COLUMNS = {
     "families": ("family", "title"),
@@ -27,6 +28,10 @@ COLUMNS = {
     "retired": ("entry", "name", "successor"),
     "control_techniques": ("control", "technique"),
     "unmappable": ("technique",),
+    "mechanisms": ("mechanism", "name", "d3fend"),
+    "control_mechanisms": ("control", "mechanism"),
+    "mitigation_mechanisms": ("mitigation", "mechanism"),
+    "d3fend_entries": ("entry",),
     "shares": (
         "control",
         *DIMENSIONS,
@@ -60,21 +65,23 @@ class Harvest:
         """One column of a table, by the value of another."""
         return {fact[key]: fact[name] for fact in self.facts[table]}
 
+    def leave_out(self, controls: Collection[str], source: str, reason: str) -> None:
+        """Drop some base controls after all, with their enhancements and every link to them."""
+        for table, facts in self.facts.items():
+            for fact in list(facts):
+                ends = (fact.get(column, "") for column in ("control", "related", "successor"))
+                if any(end.partition("(")[0] in controls for end in ends):
+                    facts.remove(fact)
+                    self.drop(source, f"{table}: {' '.join(list(fact.values())[:2])}", reason)
+        for name in [name for name in self.kinds if name.partition("(")[0] in controls]:
+            del self.kinds[name]
+
     def inactive_because(self, control: str) -> str | None:
         """Why nothing may link to this id, or None if it is an active control or enhancement."""
         kind = self.kinds.get(control)
         if kind is None:
             return "not in the catalogue"
         return "the control is withdrawn" if kind == "withdrawn" else None
-
-
-def csv_bytes(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
-    """Write a table the same way on every platform."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode()
 
 
 def fact_path(data: Path, table: str) -> Path:

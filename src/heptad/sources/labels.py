@@ -1,5 +1,7 @@
 """Heptad's own labels, checked against the catalogue that they describe."""
 
+import warnings
+
 from heptad.core.control_ids import parse_control_id
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.errors import InputError
@@ -11,7 +13,16 @@ from heptad.sources.facts import COLUMNS, Harvest
 
 def read_shares(file: InputFile, harvest: Harvest) -> None:
     """Shares, the software flag, effort, prerequisites and the two sentences of each control."""
-    for control, row in _control_rows(file, "shares", "labels", harvest):
+    rows = dict(_control_rows(file, "shares", "labels", harvest))
+    missing = [c for c, kind in harvest.kinds.items() if kind == "control" and c not in rows]
+    if missing:
+        harvest.leave_out(missing, "labels", "the control has no labels")
+        warnings.warn(
+            f"{file.name} has no row for {listing(missing, most=5)}, so they are left out. "
+            "Label them as RUBRIC.md beside that file describes, and build again.",
+            stacklevel=1,
+        )
+    for control, row in rows.items():
         needs = []
         for need in (str(parse_control_id(text, row.place)) for text in row["needs"].split()):
             if reason := harvest.inactive_because(need):
@@ -28,13 +39,6 @@ def read_shares(file: InputFile, harvest: Harvest) -> None:
             " ".join(needs),
             row["summary"],
             row["justification"],
-        )
-    labelled = harvest.column("shares", "summary", "control")
-    missing = [c for c, kind in harvest.kinds.items() if kind == "control" and c not in labelled]
-    if missing:
-        raise InputError(
-            f"{file.name}: no row for {listing(missing, most=5)}. "
-            "Label each active control as RUBRIC.md beside this file describes."
         )
 
 

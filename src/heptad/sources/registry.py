@@ -9,7 +9,7 @@ from pathlib import Path
 
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.files.reading import InputFile
-from heptad.sources import attack, csf, ctid, labels, nist
+from heptad.sources import attack, csf, ctid, d3fend, labels, nist
 from heptad.sources.facts import Harvest
 
 Manifest = dict[str, dict[str, str]]
@@ -41,6 +41,8 @@ SOURCES = (
     Source("csf-mapping", "*Crosswalk_800-53*.xlsx", csf.read_mapping),
     Source("attack", "enterprise-attack*.json", attack.read_attack),
     Source("ctid", "nist_800_53-rev5_attack-*-enterprise*.json", ctid.read_ctid),
+    Source("d3fend", "d3fend*.ttl", d3fend.read_ontology),
+    Source("d3fend-mapping", "*d3fend-mapping*.xlsx", d3fend.read_mapping),
     Source("labels", "controls.csv", labels.read_shares, is_label=True),
     Source("stride-labels", "stride-lm.csv", labels.read_threats, is_label=True),
     Source("csf-scores", "csf-scores.csv", labels.read_csf_scores, is_label=True),

@@ -1,0 +1,207 @@
+"""Adding, listing, comparing and removing overlays."""
+
+import getpass
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import PurePath
+from typing import Any
+
+from heptad.api.recommendation import Recommendation, recommendation_of
+from heptad.api.recommending import answer
+from heptad.api.reports import ValidationReport
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.errors import HeptadError, InputError, quoted
+from heptad.core.plan import json_values
+from heptad.core.text import listing, printable
+from heptad.files.reading import InputFile
+from heptad.graph.changes import Change, changes
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.overlay import Overlay, OverlayInfo
+from heptad.graph.validation import Finding
+from heptad.graph.vocabulary import DCT, RDFS, usual_name
+from heptad.inputs.given import Item, as_file
+from heptad.overlays.draft import Draft
+from heptad.overlays.normalising import normalise
+from heptad.overlays.reading import read_draft
+from heptad.overlays.trial import try_overlays
+from heptad.planning.comparison import Difference, compare
+
+
+class ValidationError(HeptadError):
+    """A change to the knowledge was refused, and nothing was changed."""
+
+    def __init__(self, message: str, report: ValidationReport) -> None:
+        super().__init__(message)
+        self.report = report
+
+
+@dataclass(frozen=True)
+class OverlayResult:
+    """What an overlay changes."""
+
+    overlay: OverlayInfo
+    changes: tuple[Change, ...]
+    warnings: tuple[Finding, ...]
+    before: Recommendation | None
+    """The latest run's request, solved without the change. None if there is no run."""
+    after: Recommendation | None
+    """The same with it. None too if the request can no longer be solved."""
+
+    @property
+    def effect(self) -> Difference | None:
+        """On the latest recommendation."""
+        return compare(self.before, self.after) if self.before and self.after else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON values."""
+        facts = {"overlay": self.overlay, "changes": self.changes, "warnings": self.warnings}
+        return {**json_values(facts), "effect": self.effect and self.effect.to_dict()}
+
+
+def add_overlay(
+    *files: Item,
+    name: str | None = None,
+    title: str | None = None,
+    author: str | None = None,
+    dataset: bool = False,
+    columns: Mapping[str, str] | None = None,
+    replace: bool = False,
+    dry_run: bool = False,
+    workspace: WorkspacePath,
+) -> OverlayResult:
+    """Validate some files as one overlay, and keep it. Raises ValidationError if it fails.
+
+    With `dataset`, the table takes the place of our DS8. `columns` maps our column names to the
+    table's headers. With `replace`, an overlay of the same name gives up its place to this one.
+    """
+    site, read = Site(workspace), [as_file(file) for file in files]
+    if not read:
+        raise InputError("overlay: no file is given. Name one.")
+    chosen = _name(name, read[0])
+    if chosen in site.overlay_files and not replace:
+        raise InputError(
+            f"overlay: one called {chosen} exists. Add --replace, or choose another with --name."
+        )
+    others = site.overlays_without(chosen)
+    ranks = {each.name: each.info.rank for each in site.overlays} if replace else {}
+    rank = ranks.get(chosen) or 1 + max((each.info.rank for each in others), default=0)
+    base = site.knowledge_of([each for each in others if each.info.rank < rank])
+    draft = read_draft(read, base, columns or {}, whole=dataset)
+    sources = listing(PurePath(file.name).name for file in read)
+    info = OverlayInfo(
+        chosen,
+        printable(title or draft.header.get(RDFS.label) or sources),
+        printable(author or draft.header.get(DCT.creator) or _user()),
+        datetime.now(UTC).replace(microsecond=0),
+        printable(sources),
+        rank,
+    )
+    _refuse_errors(sources, ValidationReport((sources,), tuple(draft.findings)))
+    overlay = normalise(draft, info, base)
+    _warn_of_idle_retractions(draft, overlay, base)
+    overlays = sorted([*others, overlay], key=lambda each: each.info.rank)
+    later = [each for each in overlays if each.info.rank >= rank]
+    trial = try_overlays(overlays, later, base, draft.places)
+    found = (*draft.findings, *trial.findings)
+    _refuse_errors(sources, ValidationReport((sources,), found, tuple(trial.report)))
+    if not (draft.graph.quads or draft.retractions):
+        causes = " ".join(map(str, found))
+        raise InputError(f"{sources}: it says nothing that can be used. Check the file. {causes}")
+    result = _result(site, info, site.knowledge, trial.knowledge, found)
+    if not dry_run:
+        site.overlay_folder.put(overlay, site.overlay_files)
+    return result
+
+
+def list_overlays(*, workspace: WorkspacePath) -> tuple[OverlayInfo, ...]:
+    """In the order that they are applied. A later one takes precedence."""
+    return tuple(overlay.info for overlay in Site(workspace).overlays)
+
+
+def diff_overlay(name: str | None = None, *, workspace: WorkspacePath) -> OverlayResult:
+    """What one overlay changes, given the others; by default, what they all change."""
+    site = Site(workspace)
+    if not site.overlay_files:
+        raise InputError("overlay: this workspace has none. Add one with `heptad overlay add`.")
+    if name is None:
+        info = replace(
+            site.overlays[-1].info, name=listing(site.overlay_files), title="All overlays"
+        )
+        return _result(site, info, site.knowledge_of([]), site.knowledge, ())
+    site.overlay_folder.find(name, site.overlay_files)
+    (overlay,) = (each for each in site.overlays if each.name == name)
+    without = _without(site, name)
+    return _result(site, overlay.info, without, site.knowledge, ())
+
+
+def remove_overlay(name: str, *, workspace: WorkspacePath) -> None:
+    """Restore the knowledge to what it is without an overlay, unless another depends on it."""
+    site = Site(workspace)
+    _without(site, site.overlay_folder.find(name, site.overlay_files))
+    site.overlay_folder.remove(name, site.overlay_files)
+
+
+def _without(site: Site, name: str) -> Knowledge:
+    others = site.overlays_without(name)
+    if not others:
+        return site.knowledge_of([])
+    places = {q.subject: f"overlay {each.name}" for each in others for q in each.statements}
+    trial = try_overlays(others, others, site.knowledge_of([]), places)
+    report = ValidationReport((name,), tuple(trial.findings), tuple(trial.report))
+    if not report.conforms:
+        raise ValidationError(
+            f"overlay: another depends on {name}, so nothing was changed. Remove that one first.",
+            report,
+        )
+    return trial.knowledge
+
+
+def _result(
+    site: Site, info: OverlayInfo, before: Knowledge, after: Knowledge, found: Sequence[Finding]
+) -> OverlayResult:
+    plans: list[Recommendation | None] = [None, None]
+    for latest in site.readable_runs(newest=1):
+        for at, knowledge in enumerate((before, after)):
+            if knowledge.digest == latest.provenance.digest:
+                latest.knowledge = knowledge
+                plans[at] = recommendation_of(latest)
+                continue
+            # The request may name a control, or a threshold, that one of the two does not allow.
+            with suppress(InputError):
+                plain = replace(latest.request, analyse=False, curve=False, stability=0)
+                plans[at] = answer(plain, knowledge)
+    return OverlayResult(info, changes(before, after), tuple(found), *plans)
+
+
+def _refuse_errors(sources: str, report: ValidationReport) -> None:
+    if not report.conforms:
+        first = next(finding for finding in report.findings if finding.severity == "error")
+        raise ValidationError(f"{sources} is not valid, so nothing was changed. {first}", report)
+
+
+def _warn_of_idle_retractions(draft: Draft, overlay: Overlay, base: Knowledge) -> None:
+    for each in overlay.retractions:
+        if not base.store.match(each.subject, each.predicate, each.value):
+            what = " ".join(usual_name(t.value) for t in (each.predicate, each.value) if t)
+            message = f"There is nothing to retract{what and f' in: {what}'}. Check the ids."
+            draft.report("warning", each.subject, message)
+
+
+def _name(given: str | None, file: InputFile) -> str:
+    stem = PurePath(file.name).name.partition(".")[0]
+    name = given or re.sub(r"[^a-z0-9]+", "-", stem.lower())[:60].strip("-") or "overlay"
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,59}", name):
+        raise InputError(
+            f"name: {quoted(name)} cannot be used. Use small letters, digits and hyphens."
+        )
+    return name
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"

@@ -1,0 +1,76 @@
+"""Consistency and inferences, by an OWL reasoner."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyoxigraph import Literal, NamedNode, Quad
+
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.control_ids import catalogue_order
+from heptad.core.plan import json_values
+from heptad.graph.parsing import parse_rdf
+from heptad.graph.reasoning import Axiom, find_clash, infer
+from heptad.graph.statements import turtle
+from heptad.graph.store import EmbeddedStore
+from heptad.graph.vocabulary import OWL, RDF, local_name, usual_name
+from heptad.inputs.given import Item, as_file
+
+
+@dataclass(frozen=True)
+class Reasoning:
+    """What HermiT found."""
+
+    consistent: bool
+    clash: tuple[str, ...]
+    """Statements that cannot all be true, though any fewer of them can."""
+    classes: dict[str, tuple[str, ...]]
+    """The members of each defined class."""
+    inferred: int
+    """How many statements follow that were not stated."""
+    _statements: tuple[Quad, ...] = field(repr=False, compare=False, default=())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `heptad reason --format json` prints."""
+        return dict(json_values(self))
+
+    def to_turtle(self) -> bytes:
+        """The inferred statements."""
+        return turtle(self._statements)
+
+
+def reason(*files: Item, workspace: WorkspacePath = None) -> Reasoning:
+    """Run HermiT on the knowledge, together with any RDF files. It needs Java."""
+    site = Site(workspace)
+    knowledge = site.knowledge.statements()
+    extra = [quad for file in files for quad in parse_rdf(as_file(file))]
+    inferred = infer([*knowledge, *extra])
+    if inferred is None:
+        suspects = extra or [quad for overlay in site.overlays for quad in overlay.statements]
+        return Reasoning(False, tuple(map(_spelt, find_clash(knowledge, suspects))), {}, 0)
+    graph = EmbeddedStore([*knowledge, *extra, *inferred])
+    classes = {
+        local_name(defined): tuple(
+            sorted(
+                (usual_name(n.value) for n in graph.subjects(RDF.type, defined)),
+                key=catalogue_order,
+            )
+        )
+        for defined in graph.subjects(OWL.equivalentClass, None)
+    }
+    return Reasoning(True, (), classes, len(inferred), tuple(inferred))
+
+
+def _spelt(axiom: Axiom) -> str:
+    def name(term: Any) -> str:
+        if isinstance(term, NamedNode):
+            return "is a" if term == RDF.type else usual_name(term.value)
+        return term.value if isinstance(term, Literal) else ""
+
+    if any(quad.object == OWL.AllDisjointClasses for quad in axiom):
+        members = (name(quad.object) for quad in axiom if quad.predicate == RDF.first)
+        return f"Nothing is in two of these classes: {', '.join(members)}"
+    head, *rest = axiom
+    details = (name(q.object) for q in rest if q.predicate != RDF.type and q.object != RDF.nil)
+    return " ".join(
+        filter(None, (*map(name, (head.subject, head.predicate, head.object)), *details))
+    )

@@ -1,0 +1,49 @@
+"""An overlay as its author gave it, with the place that each statement came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyoxigraph import BlankNode, NamedNode
+
+from heptad.graph.overlay import Retraction
+from heptad.graph.statements import Statements
+from heptad.graph.validation import Finding, Places
+from heptad.graph.vocabulary import HEP, usual_name
+
+
+@dataclass
+class Draft:
+    """Every reader adds to one of these, so one set of rules applies to all formats."""
+
+    graph: Statements = field(default_factory=Statements)
+    retractions: list[Retraction] = field(default_factory=list)
+    places: Places = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    header: dict[NamedNode, str] = field(default_factory=dict)
+    """The title and author that the file gives itself."""
+
+    def state(self, place: str, subject: Any, kind: Any, facts: Mapping[NamedNode, Any]) -> None:
+        """Add statements about one subject."""
+        start = len(self.graph.quads)
+        self.graph.about(subject, kind, facts)
+        self.places.setdefault(subject, place)
+        for quad in self.graph.quads[start:]:
+            self.places.setdefault((subject, quad.object), place)
+
+    def quantity(self, place: str, owner: NamedNode, about: NamedNode, value: float) -> None:
+        """Give a share of a dimension, or a score on a measure."""
+        node, is_share = BlankNode(), "/dimension/" in about.value
+        self.state(place, owner, None, {HEP.hasShare if is_share else HEP.hasScore: node})
+        facts = {HEP.hasDimension if is_share else HEP.hasMeasure: about, HEP.value: value}
+        self.state(place, node, None, facts)
+
+    def report(self, severity: str, about: Any, message: str, place: str | None = None) -> None:
+        """Note an error or a warning that is found before SHACL sees the graph."""
+        iri = about.value if isinstance(about, NamedNode) else ""
+        subject = usual_name(iri) if iri else about if isinstance(about, str) else "an unnamed node"
+        finding = Finding(
+            severity, subject, message, None, place or self.places.get(about), iri, ""
+        )
+        if finding not in self.findings:
+            self.findings.append(finding)

@@ -1,0 +1,138 @@
+"""A checked draft, completed into the form in which overlays are kept."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyoxigraph import Literal, NamedNode, Quad
+
+from heptad.core.text import printable
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.overlay import Overlay, OverlayInfo, overlay_node
+from heptad.graph.parsing import BASE
+from heptad.graph.resolution import PARTS, SINGLE_VALUED
+from heptad.graph.statements import Description, Statements, from_literal, named_subjects, to_term
+from heptad.graph.vocabulary import DCT, HEP, PROV, RDF, RDFS, SKOS, XSD, below, local_name, thing
+from heptad.overlays.draft import Draft
+from heptad.overlays.rules import KINDS, kind_of
+
+_DOUBLES = (HEP.value, HEP.effort, HEP.weight)
+_STAMPED = (DCT.creator, DCT.created, DCT.source)
+
+
+def normalise(draft: Draft, info: OverlayInfo, knowledge: Knowledge) -> Overlay:
+    """Name the blank nodes, add what goes without saying, and end with the overlay's own node."""
+    node = overlay_node(info.name)
+    origin = {PROV.hadPrimarySource: node, HEP.hasStanding: thing("standing", "user-asserted")}
+    given, graph = Description(draft.graph), Statements()
+    names: dict[Any, Any] = {}
+    for link in (quad for quad in draft.graph if quad.predicate in PARTS):
+        if link.predicate == HEP.hasShare and given.every(link.object, HEP.value) == [0]:
+            names[link.object] = None
+            continue
+        part = names[link.object] = _part_name(link, given, info.name, names)
+        graph.about(part, PARTS[link.predicate], origin)
+        draft.places[part] = draft.places.get((link.subject, link.object), "")
+    _keep_empty_shares(draft, names)
+    own = [quad for quad in draft.graph if quad.subject == NamedNode(BASE)]
+    for quad in (quad for quad in draft.graph if quad.subject != NamedNode(BASE)):
+        subject, value = (names.get(term, term) for term in (quad.subject, quad.object))
+        if subject is not None and value is not None:
+            graph.about(subject, None, {quad.predicate: _literal(quad.predicate, value)})
+    _complete_new_things(graph, draft, origin, knowledge)
+
+    records = [
+        graph.about(
+            below(node, "retracts", number),
+            HEP.Statement,
+            {
+                HEP.subject: each.subject,
+                HEP.predicate: each.predicate,
+                HEP.object: _literal(each.predicate, each.value),
+            },
+        )
+        for number, each in enumerate(dict.fromkeys(draft.retractions), 1)
+    ]
+    for quad in own:
+        # The date and source of the adding are Heptad's to state; the file's own are kept beside.
+        predicate = DCT.description if quad.predicate in _STAMPED else quad.predicate
+        graph.about(node, None, {predicate: quad.object})
+    graph.about(
+        node,
+        HEP.Overlay,
+        {
+            HEP.retracts: records,
+            SKOS.notation: info.name,
+            RDFS.label: f"Overlay {info.name}: {info.title}",
+            HEP.hasStanding: origin[HEP.hasStanding],
+            DCT.creator: info.author,
+            DCT.created: info.created,
+            DCT.source: info.source,
+            HEP.rank: info.rank,
+        },
+    )
+    return Overlay(info.name, tuple(dict.fromkeys(graph)))
+
+
+def _keep_empty_shares(draft: Draft, names: dict[Any, Any]) -> None:
+    """Shares of 0 are left out, so a control with no others would keep its old ones unnoticed."""
+    links = [quad for quad in draft.graph if quad.predicate == HEP.hasShare]
+    shared = {quad.subject for quad in links if names[quad.object] is not None}
+    for control in dict.fromkeys(quad.subject for quad in links if quad.subject not in shared):
+        draft.report("error", control, "Its shares are all 0. Change them so that they sum to 1.")
+
+
+def _part_name(link: Quad, given: Description, overlay: str, taken: dict[Any, Any]) -> NamedNode:
+    about = given.every(link.object, HEP.hasDimension) + given.every(link.object, HEP.hasMeasure)
+    topic = local_name(about[0]) if about and isinstance(about[0], NamedNode) else "unstated"
+    kind = local_name(PARTS[link.predicate]).lower()
+    name = "_".join((overlay, *map(local_name, named_subjects([link])), topic))
+    repeated = thing(kind, name) in taken.values()
+    return thing(kind, f"{name}_{len(taken)}" if repeated else name)
+
+
+def _literal(predicate: NamedNode | None, value: Any) -> Any:
+    """Turtle's 0.5 is a decimal, and a title may have a language or line breaks."""
+    if not isinstance(value, Literal):
+        return value
+    plain = from_literal(value)
+    if predicate in _DOUBLES and type(plain) in (int, float):
+        return Literal(float(value.value) + 0.0)
+    if predicate in SINGLE_VALUED and (value.language or value.datatype == XSD.string):
+        return to_term(" ".join(printable(value.value).split()))
+    return value
+
+
+def _complete_new_things(
+    graph: Statements, draft: Draft, origin: dict[NamedNode, Any], knowledge: Knowledge
+) -> None:
+    """A new thing takes its class and id from its IRI, and a new control its family too."""
+    given = Description(draft.graph)
+    retracted = {each.subject for each in draft.retractions if each.predicate is None}
+
+    def is_new(node: Any) -> bool:
+        return node in retracted or not knowledge.store.match(node, RDF.type)
+
+    for subject in named_subjects(draft.graph):
+        kind = kind_of(subject)
+        declared = given.every(subject, RDF.type) or given.every(subject, RDFS.label)
+        if kind == "preset" and given.every(subject, HEP.hasRequirement) and not is_new(subject):
+            draft.report("warning", subject, "These requirements replace all that the preset had.")
+        if kind in KINDS and declared and is_new(subject):
+            defaults = dict(_defaults(subject, kind, given))
+            facts = {term: v for term, v in defaults.items() if not given.every(subject, term)}
+            graph.about(subject, None, facts | origin)
+            family = facts.get(HEP.belongsToFamily)
+            if family and is_new(family) and not given.every(family, RDFS.label):
+                name = local_name(family).upper()
+                graph.about(family, HEP.Family, {SKOS.notation: name, RDFS.label: name})
+
+
+def _defaults(subject: NamedNode, kind: str, given: Description) -> Iterator[tuple[NamedNode, Any]]:
+    name = local_name(subject)
+    yield RDF.type, min(KINDS[kind][0], key=str, default=None)
+    yield SKOS.notation, name.upper() if kind in ("control", "family") else name
+    if kind == "control":
+        yield HEP.belongsToFamily, thing("family", name.partition("-")[0])
+        yield HEP.softwareLabel, True
+    if kind == "measure":
+        yield SKOS.definition, given.optional(subject, RDFS.label)

@@ -1,0 +1,56 @@
+"""Telling which kind of overlay each file is, and reading them all into one draft."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from heptad.core.errors import InputError
+from heptad.files.reading import InputFile
+from heptad.files.tables import HeaderNotFoundError, Table
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.parsing import FORMATS
+from heptad.overlays import sheets, sssom, survey
+from heptad.overlays.draft import Draft
+from heptad.overlays.rdf import read_rdf
+from heptad.overlays.rules import check_draft
+
+
+def read_draft(
+    files: Sequence[InputFile], knowledge: Knowledge, headers: Mapping[str, str], *, whole: bool
+) -> Draft:
+    """RDF is known by its extension, and a table by its header."""
+    draft = Draft()
+    survey_tables: dict[str, Table] = {}
+    for file in files:
+        if file.suffix in FORMATS:
+            read_rdf(file, draft)
+        elif not _read_table(file, draft, knowledge, headers, whole):
+            found = survey.find_survey_tables(file)
+            if not found:
+                raise InputError(
+                    f"{file.name}: no row names a column called control, SSSOM's subject_id, or "
+                    "category and score. Add a header row, or map yours with --column control=NAME."
+                )
+            survey_tables |= found
+    if survey_tables:
+        survey.read_survey(survey_tables, draft, knowledge)
+    check_draft(draft, knowledge)
+    return draft
+
+
+def _read_table(
+    file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
+) -> bool:
+    with suppress(HeaderNotFoundError):
+        sssom.read_mappings(file, sssom.read_mapping_table(file), draft, knowledge)
+        return True
+    if not headers and survey.find_survey_tables(file):
+        return False
+    with suppress(HeaderNotFoundError):
+        survey.read_category_scores(survey.read_category_table(file), draft)
+        return True
+    with suppress(HeaderNotFoundError):
+        sheets.read_controls(
+            sheets.read_control_table(file, headers), draft, knowledge, whole=whole
+        )
+        return True
+    return False

@@ -1,0 +1,157 @@
+"""What an overlay may say. SHACL judges the resulting graph; this guards what it cannot see."""
+
+from dataclasses import replace
+from typing import Any
+
+from pyoxigraph import BlankNode, NamedNode, Quad
+
+from heptad.core.errors import suggestion
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.parsing import BASE
+from heptad.graph.resolution import PARTS
+from heptad.graph.vocabulary import (
+    HEP,
+    ID,
+    OWL,
+    PROV,
+    RDF,
+    RDFS,
+    SKOS,
+    control_iri,
+    control_notation,
+    local_name,
+    short,
+    usual_name,
+)
+from heptad.overlays.draft import Draft
+from heptad.overlays.terms import term_faults
+
+_NAMES = {RDFS.label, SKOS.notation, SKOS.definition}
+_NOTES = {RDFS.comment, RDFS.seeAlso, SKOS.altLabel, SKOS.scopeNote, SKOS.exactMatch}
+KINDS: dict[str, tuple[set[NamedNode], set[NamedNode]]] = {
+    "control": (
+        {HEP.Control},
+        _NAMES
+        | {HEP.summary, HEP.justification, HEP.effort, HEP.priority, HEP.belongsToFamily}
+        | {HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.hasFeature, HEP.hasShare}
+        | {HEP.hasScore, HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome}
+        | {HEP.isInBaseline, HEP.relatesTo, HEP.isPractisedBy},
+    ),
+    "family": ({HEP.Family}, _NAMES),
+    "preset": ({HEP.Preset}, _NAMES | {HEP.justification, HEP.hasRequirement, HEP.rank}),
+    "measure": ({HEP.PartialMeasure}, _NAMES),
+    "adversary": ({HEP.Group, HEP.Software}, _NAMES | {HEP.uses}),
+    "csf": (set(), {HEP.weight, HEP.hasScore}),
+    "threat": (set(), {HEP.endangers, HEP.isRealisedBy}),
+}
+"""For each kind of subject: the classes that a new one may have, and what may be said of it."""
+
+_PART_PROPERTIES = {HEP.value, HEP.hasDimension, HEP.hasMeasure}
+_RESERVED = tuple(space.iri for space in (HEP, OWL, PROV, RDF, RDFS, SKOS))
+
+
+def kind_of(node: Any) -> str:
+    """control, family and so on, for one of our IRIs."""
+    is_ours = isinstance(node, NamedNode) and node.value.startswith(ID)
+    return str(node.value.removeprefix(ID).partition("/")[0]) if is_ours else ""
+
+
+def check_draft(draft: Draft, knowledge: Knowledge) -> None:
+    """Report what may not be said, and replace or leave out what is no longer current."""
+    draft.graph.quads = [
+        current
+        for quad in dict.fromkeys(draft.graph)
+        if (current := _current(draft, quad, knowledge))
+    ]
+    draft.retractions = [
+        replace(each, subject=_respelt(each.subject), value=_respelt(each.value))
+        for each in draft.retractions
+    ]
+    said: list[Any] = [(q.subject, q.predicate, q.object) for q in draft.graph]
+    parts = {value: PARTS[predicate] for _, predicate, value in said if predicate in PARTS}
+    said += [(each.subject, each.predicate, each.value) for each in draft.retractions]
+    for subject, predicate, value in said:
+        place = draft.places.get((subject, value)) or draft.places.get(subject)
+        faults = term_faults((subject, predicate, value))
+        for written, message in faults.items():
+            draft.report("error", written, message, place)
+        if not faults and (fault := _fault(subject, predicate, value, parts, knowledge)):
+            draft.report("error", subject, fault, place)
+
+
+def _fault(
+    subject: Any, predicate: Any, value: Any, parts: Any, knowledge: Knowledge
+) -> str | None:
+    kind, known = kind_of(subject), knowledge.store.objects(subject, RDF.type)
+    if subject in parts and not known:
+        classes, allowed = {parts[subject]}, _PART_PROPERTIES
+    elif subject == NamedNode(BASE):
+        classes, allowed = set(), set()
+    elif kind in KINDS:
+        classes, allowed = KINDS[kind]
+    else:
+        return _unchangeable(subject)
+    if kind == "measure" and known and not knowledge.store.match(subject, PROV.hadPrimarySource):
+        return "This measure is built in. Declare a new hep:PartialMeasure, or give scores."
+    if not (known or classes or subject == NamedNode(BASE)):
+        return "This does not exist, and an overlay cannot create one. Check its id."
+    if predicate is None:
+        return None if classes else "This cannot be retracted whole. Name a hep:predicate."
+    if predicate == RDF.type:
+        if value in known or (value in classes and not known):
+            return None
+        fitting = " or ".join(sorted(short(each.value) for each in known or classes))
+        return f"It cannot be a {usual_name(value.value)}. It is a {fitting}."
+    if predicate in allowed or predicate in _NOTES or not predicate.value.startswith(_RESERVED):
+        stray = isinstance(value, BlankNode) and predicate not in PARTS
+        return (
+            f"The value of {short(predicate.value)} needs a name. Give an IRI." if stray else None
+        )
+    names = sorted(short(term.value) for term in allowed)
+    hint = suggestion(short(predicate.value), names) or f" Use {', '.join(names) or 'dct: terms'}."
+    return f"An overlay cannot give it {short(predicate.value)}.{hint}"
+
+
+def _unchangeable(subject: Any) -> str:
+    if kind_of(subject) in ("share", "score", "requirement"):
+        return "It cannot be changed in place. Give its control new shares, or a new score."
+    if isinstance(subject, BlankNode):
+        return (
+            "Nothing links to it. Attach it with hep:hasShare, hep:hasScore or hep:hasRequirement."
+        )
+    return (
+        f"An overlay cannot change or create this. Its subjects are in {ID}, under "
+        f"{', '.join(KINDS)}; a control of your own is control:acme-1, say."
+    )
+
+
+def _respelt(term: Any) -> Any:
+    """control:AC-02 can only mean control:ac-2."""
+    return control_iri(local_name(term)) if kind_of(term) == "control" else term
+
+
+def _current(draft: Draft, quad: Quad, knowledge: Knowledge) -> Quad | None:
+    place = draft.places.get((quad.subject, quad.object))
+    terms = [_respelt(quad.subject), _respelt(quad.object)]
+    for at, term in enumerate(terms):
+        if (
+            kind_of(term) == "control"
+            and (name := control_notation(term)) in knowledge.names.withdrawn
+        ):
+            fix = "What is said of it is left out; say it of the successor if that is meant."
+            draft.report("warning", term, f"{knowledge.names.withdrawal(name)} {fix}", place)
+            return None
+        if kind_of(term) == "technique" and knowledge.store.match(term, RDF.type, HEP.RetiredEntry):
+            successors = knowledge.store.match(term, HEP.hasSuccessor)
+            if not successors:
+                draft.report(
+                    "warning", term, "It is deprecated, with no successor, and is left out.", place
+                )
+                return None
+            terms[at] = successors[0].object
+            used = f"It is revoked, and its successor {local_name(terms[at])} is used instead."
+            draft.report("warning", term, used, place)
+    if place:
+        draft.places.setdefault(terms[0], place)
+        draft.places.setdefault((terms[0], terms[1]), place)
+    return Quad(terms[0], quad.predicate, terms[1])

@@ -1,0 +1,103 @@
+"""Mappings in SSSOM's table format. A row whose predicate_modifier is Not retracts its mapping."""
+
+import re
+from itertools import takewhile
+from typing import Any
+
+from pyoxigraph import NamedNode
+
+from heptad.core.control_ids import match_control_id
+from heptad.core.errors import InputError, quoted
+from heptad.files.documents import read_document
+from heptad.files.reading import InputFile
+from heptad.files.tables import Row, Table, read_table
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.overlay import Retraction
+from heptad.graph.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, control_iri, local_name, thing
+from heptad.overlays.draft import Draft
+from heptad.overlays.references import threat_iri
+from heptad.overlays.rules import kind_of
+
+_REQUIRED = ("subject_id", "predicate_id", "object_id")
+_PATTERNS = {
+    "technique": r"T\d{4}(\.\d{3})?",
+    "csf": r"[A-Z]{2}\.[A-Z]{2}(-\d\d)?",
+    "mechanism": r"D3-[A-Z]+",
+}
+_BY_OBJECT = {
+    "technique": HEP.mitigates,
+    "threat": HEP.counters,
+    "csf": HEP.supportsOutcome,
+    "mechanism": HEP.isPractisedBy,
+}
+
+
+def read_mapping_table(file: InputFile) -> Table:
+    """The rows below the block of metadata."""
+    return read_table(file, dict.fromkeys((*_REQUIRED, "predicate_modifier"), ()), _REQUIRED)
+
+
+def read_mappings(file: InputFile, table: Table, draft: Draft, knowledge: Knowledge) -> None:
+    """With one of SKOS's mapping predicates, the kind of the other end says which link is meant."""
+    metadata = _metadata(file)
+    prefixes = PREFIXES | dict(metadata.get("curie_map") or {})
+    for key, term in (("mapping_set_title", RDFS.label), ("creator_label", DCT.creator)):
+        if value := metadata.get(key):
+            draft.header[term] = (
+                ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+            )
+    for row in table.rows:
+        subject, value = (_entity(row, c, prefixes, knowledge) for c in ("subject_id", "object_id"))
+        predicate = _expanded(row, "predicate_id", prefixes)
+        if predicate.value.startswith(SKOS.iri) and predicate.value.endswith("Match"):
+            subject, value = (value, subject) if kind_of(value) == "control" else (subject, value)
+            predicate = _BY_OBJECT.get(kind_of(value), predicate)
+        if not predicate.value.startswith(HEP.iri):
+            raise InputError(
+                f"{row.place}: it is not clear what {row['predicate_id']} means here. "
+                "Use hep:mitigates, hep:counters, hep:supportsOutcome or hep:needs."
+            )
+        if row["predicate_modifier"].lower() not in ("", "not"):
+            raise InputError(f"{row.place}: the only predicate_modifier is Not. Use it, or none.")
+        if row["predicate_modifier"]:
+            draft.places.setdefault(subject, row.place)
+            draft.retractions.append(Retraction(subject, predicate, value))
+        else:
+            draft.state(row.place, subject, None, {predicate: value})
+
+
+def _metadata(file: InputFile) -> dict[str, Any]:
+    lines = [] if file.is_workbook else file.text().split("\n")
+    # A spreadsheet pads these lines with delimiters, and may put quotes around them.
+    lines = [line.rstrip("\t,; ").strip('"') for line in lines]
+    block = (line[1:] for line in takewhile(lambda line: line[:1] in ("#", ""), lines))
+    metadata = read_document(InputFile(f"{file.name} (metadata).yaml", "\n".join(block).encode()))
+    usable = isinstance(metadata, dict) and isinstance(metadata.get("curie_map") or {}, dict)
+    return metadata if usable else {}
+
+
+def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
+    text = row[column]
+    prefix, _, name = text.partition(":")
+    if prefix not in prefixes and not name.startswith("//"):
+        raise InputError(
+            f"{row.place}, column {column}: {quoted(text)} has no declared prefix. "
+            "Add its prefix to the curie_map, or use one of Heptad's, as in control:ac-2."
+        )
+    try:
+        return NamedNode(f"{prefixes[prefix]}{name}" if prefix in prefixes else text)
+    except ValueError:
+        raise InputError(f"{row.place}: {quoted(text)} is not an IRI. Correct it.") from None
+
+
+def _entity(row: Row, column: str, prefixes: dict[str, str], knowledge: Knowledge) -> NamedNode:
+    """Others have their own IRIs for the same things, and those end in the usual ids."""
+    node = _expanded(row, column, prefixes)
+    if kind_of(node):
+        return node
+    name = local_name(re.sub(r"(T\d{4})/(\d{3})$", r"\1.\2", node.value.rstrip("/")))
+    for kind, pattern in _PATTERNS.items():
+        if re.fullmatch(pattern, name.upper()):
+            return thing(kind, name.upper())
+    control = match_control_id(name)
+    return control_iri(str(control)) if control else threat_iri(name, knowledge)

@@ -1,0 +1,41 @@
+"""Trying overlays out: building the graph that would result, and validating what they affect."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pyoxigraph import Quad
+
+from heptad.files.resources import DATA
+from heptad.graph.building import build, read_data
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.overlay import Overlay
+from heptad.graph.statements import named_subjects
+from heptad.graph.validation import Finding, Places, findings
+from heptad.graph.vocabulary import thing
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The knowledge that would result, and what is wrong with it."""
+
+    knowledge: Knowledge
+    findings: list[Finding]
+    report: list[Quad]
+
+
+def try_overlays(
+    overlays: Sequence[Overlay], changed: Iterable[Overlay], before: Knowledge, places: Places
+) -> Trial:
+    """Validate the nodes that the `changed` overlays speak of, and what linked to those gone."""
+    from heptad.graph.shacl import check
+
+    view = build(*read_data(DATA), overlays)[0]
+    focus = {thing("measure", "survey")}
+    for overlay in changed:
+        focus |= set(named_subjects(overlay.statements))
+        for retraction in overlay.retractions:
+            focus.add(retraction.subject)
+            if retraction.predicate is None:
+                focus |= set(before.store.subjects(None, retraction.subject))
+    report = check(view, ("knowledge", "ontology"), focus)
+    return Trial(Knowledge.of(view), findings(report, view, places), report)
