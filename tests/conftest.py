@@ -30,6 +30,13 @@ def need(present, what):
     return present
 
 
+def tool(*path):
+    """A program that .ci/tools installs."""
+    found = ROOT.joinpath(".tools", *path)
+    need(found.exists(), f"{found.name}, which .ci/tools installs")
+    return found
+
+
 def peer(module):
     """Import another implementation that only CI is sure to have."""
     need(importlib.util.find_spec(module), f"the package {module}")

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from heptad.api.overlays import diff_overlay as diff_overlay
     from heptad.api.overlays import list_overlays as list_overlays
     from heptad.api.overlays import remove_overlay as remove_overlay
+    from heptad.api.publishing import Publication as Publication
+    from heptad.api.publishing import publish as publish
     from heptad.api.querying import Question as Question
     from heptad.api.querying import queries as queries
     from heptad.api.querying import query as query
@@ -74,6 +76,7 @@ _MODULES = {
         "list_overlays",
         "remove_overlay",
     ],
+    "api.publishing": ["Publication", "publish"],
     "api.querying": ["Question", "queries", "query"],
     "api.reasoning": ["Reasoning", "reason"],
     "api.recommendation": ["Recommendation"],

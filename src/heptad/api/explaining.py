@@ -10,7 +10,7 @@ from heptad.core.text import listing
 from heptad.graph.runs import Run
 from heptad.graph.statements import Description
 from heptad.graph.store import Row, grouped
-from heptad.graph.vocabulary import HEP, control_iri, thing
+from heptad.graph.vocabulary import HEP, control_iri
 from heptad.planning.what_if import WhatIf, why_not
 
 _MITIGATIONS = 3
@@ -70,11 +70,15 @@ class Explanation:
 
 
 def explain(
-    control: str, run: RunReference = None, *, workspace: WorkspacePath = None
+    control: str,
+    run: RunReference = None,
+    *,
+    workspace: WorkspacePath = None,
+    endpoint: str | None = None,
 ) -> Explanation:
     """Explain a control from a run's graph and the knowledge that the run used."""
-    site = Site(workspace)
-    found = find_run(site, run) if run is not None or site.has_runs else None
+    site = Site(workspace, endpoint)
+    found = find_run(site, run) if run is not None or site.run_ids() else None
     knowledge = found.knowledge if found else site.knowledge
     notation = knowledge.names.base_control(control, "control")
     iri, catalogue = control_iri(notation), knowledge.catalogue
@@ -85,7 +89,7 @@ def explain(
     techniques = (_link(link, users[link["target"]]) for link in links["mitigates"])
     mechanisms = knowledge.select("mechanisms", control=iri)
     scores = grouped(knowledge.select("scores", control=iri), "name")
-    why = found.store.select("why", run=thing("run", found.id), control=iri) if found else []
+    why = found.together_with().select("why", run=found.iri, control=iri) if found else []
     status, reason, what_if = _verdict(found, notation, why) if found else (None, None, None)
     return Explanation(
         id=notation,

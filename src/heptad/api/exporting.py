@@ -13,15 +13,15 @@ def export(
     *,
     knowledge: bool = False,
     workspace: WorkspacePath = None,
+    endpoint: str | None = None,
 ) -> bytes:
     """Export a run (by default the latest), or with `knowledge` the present knowledge."""
-    site, name = Site(workspace), parse_choice("format", format, tuple(FORMATS))
+    site, name = Site(workspace, endpoint), parse_choice("format", format, tuple(FORMATS))
     chosen = FORMATS[name]
-    if knowledge and run is not None:
-        raise InputError("export: a run and the knowledge are both named. Keep one.")
-    if knowledge and chosen.of_knowledge:
-        return chosen.of_knowledge(site.knowledge)
-    if not knowledge and chosen.of_run:
+    if not knowledge:
         return chosen.of_run(find_run(site, run))
-    fix = "a run, so drop --knowledge" if knowledge else "the knowledge, so add --knowledge"
-    raise InputError(f"format: {name} describes {fix}.")
+    if run is not None:
+        raise InputError("export: a run and the knowledge are both named. Keep one.")
+    if chosen.of_knowledge is None:
+        raise InputError(f"format: {name} describes a run. Leave out --knowledge.")
+    return chosen.of_knowledge(site.knowledge, site.named_graphs)

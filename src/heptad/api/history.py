@@ -23,10 +23,12 @@ class RunSummary:
     unmet: int
 
 
-def list_runs(*, limit: int | None = None, workspace: WorkspacePath) -> tuple[RunSummary, ...]:
+def list_runs(
+    *, limit: int | None = None, workspace: WorkspacePath = None, endpoint: str | None = None
+) -> tuple[RunSummary, ...]:
     """The saved runs, newest first. A damaged one is passed over with a warning."""
     summaries = []
-    for run in Site(workspace).readable_runs(newest=limit):
+    for run in Site(workspace, endpoint).readable_runs(newest=limit):
         graph, plan, request = run.description, below(run.iri, "plan"), run.request
         causes = (graph.every(c, HEP.shortfallCause) for c in graph.every(plan, HEP.hasCoverage))
         summaries.append(
@@ -43,12 +45,14 @@ def list_runs(*, limit: int | None = None, workspace: WorkspacePath) -> tuple[Ru
     return tuple(reversed(summaries))
 
 
-def load_run(run: RunReference = None, *, workspace: WorkspacePath) -> Recommendation:
+def load_run(
+    run: RunReference = None, *, workspace: WorkspacePath = None, endpoint: str | None = None
+) -> Recommendation:
     """A saved run, by default the latest, as it was recommended."""
     return (
         run
         if isinstance(run, Recommendation)
-        else recommendation_of(find_run(Site(workspace), run))
+        else recommendation_of(find_run(Site(workspace, endpoint), run))
     )
 
 

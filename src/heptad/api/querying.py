@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
 
+from heptad.api.live import LiveGraph
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.text import listing
 from heptad.graph.answers import QueryResult, result_of
-from heptad.graph.guard import check_query
+from heptad.graph.guard import check_query, reads_named_graphs
+from heptad.graph.knowledge import Knowledge
 from heptad.graph.library import NamedQuery, public_queries
-from heptad.graph.vocabulary import control_iri
+from heptad.graph.store import Store
+from heptad.graph.vocabulary import control_iri, thing
 
 
 @dataclass(frozen=True)
@@ -40,34 +43,57 @@ def query(
     *,
     run: RunReference = None,
     workspace: WorkspacePath = None,
+    endpoint: str | None = None,
 ) -> QueryResult:
     """Run a named query, or SPARQL text for which the usual prefixes are declared already.
 
     A query sees the present knowledge and every saved run. Given a run, or if it has the
     parameter `run`, it sees that run (by default the latest) and the knowledge that the run used.
     """
-    site, given = Site(workspace), dict(parameters or {})
-    named = _resolve(text)
+    site, named, given = Site(workspace, endpoint), _resolve(text), dict(parameters or {})
     for name in given.keys() - named.parameters:
         offered = f"It has {listing(named.parameters)}." if named.parameters else "It has none."
         raise InputError(f"{named.name}: there is no parameter {quoted(name)}. {offered}")
     run = given.pop("run", run)
     bindings: dict[str, NamedNode] = {}
     if run is None and "run" not in named.parameters:
-        knowledge = site.knowledge
-        store = site.everything(named_graphs=bool(re.search(r"(?i)graph|from|\\u", named.text)))
+        knowledge, store = site.knowledge, _everything(site, named)
     else:
-        found = find_run(site, run)
-        knowledge, store = found.knowledge, found.store
-        bindings = {"run": found.iri} if "run" in named.parameters else {}
-    for name, value in given.items():
-        bindings[name] = control_iri(knowledge.names.base_control(value, name))
+        runs = {"run": find_run(site, run)}
+        if "other" in named.parameters:
+            runs["other"] = find_run(site, given.pop("other", "previous"))
+        knowledge, store = runs["run"].knowledge, runs["run"].together_with(*runs.values())
+        bindings = {name: found.iri for name, found in runs.items() if name in named.parameters}
+    bindings |= {name: _term(name, value, knowledge) for name, value in given.items()}
     try:
-        result = result_of(store.query(named.bound(bindings)))
+        return result_of(store.query(named.bound(bindings) if bindings else named.text))
     except (SyntaxError, RuntimeError, OSError) as error:
         raise InputError(f"{named.name}: cannot be evaluated ({error}). Mend the query.") from None
-    site.keep_cache()
-    return result
+
+
+def _everything(site: Site, named: NamedQuery) -> Store:
+    is_about_knowledge = named.name != "query" and "hep:Run" not in named.text
+    if is_about_knowledge:
+        return site.knowledge
+    if site.shared:
+        return site.shared.everything()
+    return LiveGraph(site.folder).current(named_graphs=reads_named_graphs(named.text))
+
+
+def _term(name: str, value: str, knowledge: Knowledge) -> NamedNode:
+    """A parameter's name says what kind of thing it takes."""
+    if name == "control":
+        return control_iri(knowledge.names.base_control(value, name))
+    if name == "technique" and value.strip().upper() in knowledge.catalogue.techniques:
+        return thing("technique", value.strip().upper())
+    if name == "technique":
+        raise InputError(
+            f"technique: {quoted(value)} is not active in ATT&CK. Use an id such as T1003."
+        )
+    try:
+        return NamedNode(value)
+    except ValueError:
+        raise InputError(f"{name}: {quoted(value)} is not an IRI. Give a whole one.") from None
 
 
 def _resolve(text: str) -> NamedQuery:

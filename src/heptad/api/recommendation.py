@@ -1,11 +1,11 @@
 """The typed result of a run."""
 
-import os
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from heptad.api.site import Site
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.errors import ServiceError
 from heptad.core.plan import Plan
 from heptad.exports.rdf import standalone
 from heptad.graph.runs import Run
@@ -37,9 +37,29 @@ class Recommendation(Plan):
 
         return to_rdflib(standalone(self._run))
 
-    def save(self, workspace: str | os.PathLike[str]) -> None:
-        """Keep the run in a workspace. Saving it twice changes nothing."""
-        Site(workspace).workspace.save(self._run)
+    def save(self, workspace: WorkspacePath = None, *, endpoint: str | None = None) -> None:
+        """Keep the run in a workspace, or in a shared store. Saving it twice changes nothing.
+
+        If the store fails, the run is kept in the workspace, and the ServiceError says so.
+        """
+        site = Site(workspace, endpoint)
+        try:
+            if site.shared and not site.shared.size(self.knowledge):
+                site.shared.upload(self._run.knowledge)
+            site.runs.save(self._run)
+        except ServiceError as error:
+            if workspace is None:
+                raise
+            local = Site(workspace)
+            if local.knowledge.digest == self.knowledge:
+                self._run.knowledge = local.knowledge
+                local.workspace.save(self._run)
+            else:
+                local.workspace.save_alone(self._run)
+            raise ServiceError(
+                f"{error} The run is kept in {workspace}. Send it later with: "
+                f"heptad publish {endpoint} --runs-only"
+            ) from None
 
 
 RunReference = Recommendation | str | None
@@ -60,6 +80,4 @@ def recommendation_of(run: Run, plan: Plan | None = None) -> Recommendation:
 
 def find_run(site: Site, reference: RunReference) -> Run:
     """The run that a caller means."""
-    return (
-        reference._run if isinstance(reference, Recommendation) else site.workspace.run(reference)
-    )
+    return reference._run if isinstance(reference, Recommendation) else site.runs.run(reference)

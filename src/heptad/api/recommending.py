@@ -42,26 +42,27 @@ def recommend(
     curve: bool | None = None,
     stability: int | str | None = None,
     workspace: WorkspacePath = None,
+    endpoint: str | None = None,
     save: bool = True,
 ) -> Recommendation:
     """Say which controls to put in place, in what order, and why.
 
     Each argument is the option of `heptad recommend` with the same name, and None is its default.
     Arguments replace what a profile says, and requirements replace a preset's for the dimensions
-    that they name. Nothing is written unless a workspace is given.
+    that they name. Nothing is written unless a workspace or an endpoint is given.
 
     >>> plan = recommend({"confidentiality": 0.7})
     >>> plan.coverage["confidentiality"] >= 0.7, plan.optimal
     (True, True)
     """
     given = dict(locals())
-    del given["workspace"], given["save"]
-    site = Site(workspace)
+    del given["workspace"], given["endpoint"], given["save"]
+    site = Site(workspace, endpoint)
     request = read_request(given, site.knowledge)
     result = answer(request, site.knowledge)
     site.keep_cache()
-    if workspace is not None and save:
-        result.save(workspace)
+    if save and (workspace is not None or endpoint):
+        result.save(workspace, endpoint=endpoint)
     return result
 
 

@@ -4,8 +4,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from pyoxigraph import Quad
+from pyoxigraph import NamedNode, Quad
 
 from heptad.core.errors import InputError, StorageError
 from heptad.files.resources import DATA
@@ -14,10 +15,13 @@ from heptad.graph.building import build, read_data
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Overlay
 from heptad.graph.overlay_folder import Files, OverlayFolder
+from heptad.graph.run_store import RunStore
 from heptad.graph.runs import Run
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.vocabulary import thing
+from heptad.graph.statements import Statements
 from heptad.graph.workspace import Workspace
+
+if TYPE_CHECKING:
+    from heptad.remote.shared import SharedStore
 
 WorkspacePath = str | os.PathLike[str] | None
 
@@ -28,9 +32,14 @@ _uncached: set[str] = set()
 
 
 class Site:
-    """The shipped data, and the workspace if one is given."""
+    """The shipped data, and the workspace if one is given; or else a shared store."""
 
-    def __init__(self, workspace: WorkspacePath) -> None:
+    def __init__(self, workspace: WorkspacePath, endpoint: str | None = None) -> None:
+        self.shared: SharedStore | None = None
+        if endpoint:
+            from heptad.remote import shared
+
+            self.shared = shared.SharedStore(endpoint)
         self.folder = workspace
         self._workspace = None if workspace is None else Workspace(workspace)
 
@@ -68,7 +77,9 @@ class Site:
     @cached_property
     def knowledge(self) -> Knowledge:
         """As it is now."""
-        return self._obtain(self._key, lambda: self.overlays)
+        return (
+            self.shared.knowledge if self.shared else self._obtain(self._key, lambda: self.overlays)
+        )
 
     def knowledge_of(self, overlays: list[Overlay]) -> Knowledge:
         """As it would be with only some of the overlays."""
@@ -89,39 +100,37 @@ class Site:
 
     def keep_cache(self) -> None:
         """Call once the work has succeeded. Without a workspace, Heptad writes nothing at all."""
-        if self._workspace is not None and self._key in _uncached:
+        if self._workspace and not self.shared and self._key in _uncached:
             cache.keep(self._key, self.knowledge)
             _uncached.discard(self._key)
 
+    def statement_texts(self) -> list[Quad]:
+        """NIST's wording, where the user has loaded it."""
+        return self._workspace.statement_texts() if self._workspace else []
+
+    def named_graphs(self) -> dict[NamedNode, Statements]:
+        """The graphs that the knowledge is resolved from. A shared store keeps only the result."""
+        return {} if self.shared else build(*read_data(DATA), self.overlays)[1]
+
     @property
-    def has_runs(self) -> bool:
-        """Whether there is a latest run."""
-        return self._workspace is not None and bool(self._workspace.run_ids())
+    def runs(self) -> RunStore:
+        """Where runs are kept."""
+        return self.shared or self.workspace
+
+    def run_ids(self) -> list[str]:
+        """Oldest first."""
+        return self.runs.run_ids() if self.shared or self._workspace else []
 
     def readable_runs(self, newest: int | None = None) -> Iterator[Run]:
-        """Every saved run, oldest first. A damaged one is passed over with a warning."""
-        for name in self._workspace.run_ids()[-(newest or 0) :] if self._workspace else ():
-            run = self.workspace.open_run(name)
+        """Every saved run, or the newest few, oldest first."""
+        return self.readable(self.run_ids()[-(newest or 0) :])
+
+    def readable(self, names: list[str]) -> Iterator[Run]:
+        """Open some runs. A damaged one is passed over with a warning."""
+        for run in map(self.runs.open_run, names) if names else ():
             try:
                 _ = run.provenance, run.request
             except StorageError as error:
                 warnings.warn(str(error), stacklevel=2)
             else:
                 yield run
-
-    def statement_texts(self) -> list[Quad]:
-        """NIST's wording, where the user has loaded it."""
-        return self._workspace.statement_texts() if self._workspace else []
-
-    def everything(self, *, named_graphs: bool) -> EmbeddedStore:
-        """The resolved knowledge and all runs in the default graph, and apart if asked."""
-        store = self.knowledge.new_store()
-        if named_graphs:
-            for name, statements in build(*read_data(DATA), self.overlays)[1].items():
-                store.add_named(name, statements)
-            store.add_named(thing("graph", "statements"), self.statement_texts())
-        for run in self.readable_runs():
-            store.add(run.statements)
-            if named_graphs:
-                store.add_named(run.iri, run.statements)
-        return store

@@ -74,7 +74,7 @@ def _file(site: Site, file: InputFile) -> ValidationReport:
 def _workspace(site: Site) -> Iterator[ValidationReport]:
     yield _report("the knowledge", site.knowledge.store, ("knowledge", "ontology"))
     by_knowledge = defaultdict(list)
-    for name in site.workspace.run_ids() if site.has_runs else ():
+    for name in site.run_ids():
         run = site.workspace.open_run(name)
         try:
             # A run that lacks its provenance cannot say which knowledge it used.

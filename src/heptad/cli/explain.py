@@ -1,8 +1,7 @@
 """heptad explain"""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -23,9 +22,10 @@ _TECHNIQUES_SHOWN = 5
 @options.run
 @options.formats("table", "json")
 @options.workspace
-def explain(control: str, run: str | None, format: str, workspace: Path) -> None:
+@options.endpoint
+def explain(control: str, run: str | None, format: str, **where: Any) -> None:
     """Say why a control is in a plan or not, and where its numbers come from."""
-    found = heptad.explain(control, run, workspace=workspace)
+    found = heptad.explain(control, run, **where)
     if format == "json":
         emit_json(found.to_dict())
         return

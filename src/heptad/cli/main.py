@@ -24,6 +24,8 @@ COMMANDS = (
     "runs",
     "query",
     "export",
+    "serve",
+    "publish",
     "validate",
     "reason",
     "overlay",

@@ -86,6 +86,12 @@ def output(command: F) -> F:
     return click.option("--output", "-o", type=PATH, metavar="FILE", help=help)(command)
 
 
+def endpoint(command: F) -> F:
+    """--endpoint"""
+    help = "Use this shared SPARQL store, and not the workspace. Default: HEPTAD_ENDPOINT."
+    return text("--endpoint", "URL", help, envvar="HEPTAD_ENDPOINT")(command)
+
+
 def run(command: F) -> F:
     """--run"""
     return text("--run", "ID", "A saved run, or a unique end of its id. Default: the latest.")(

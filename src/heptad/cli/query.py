@@ -1,7 +1,7 @@
 """heptad query"""
 
 import os
-from pathlib import Path
+from typing import Any
 
 import click
 
@@ -23,13 +23,14 @@ from heptad.files.reading import InputFile
 @click.option("--list", "show_list", is_flag=True, help="List the named queries.")
 @options.formats("table", "json", "csv", "tsv", "xml", "turtle", "ntriples", "jsonld", "rdfxml")
 @options.workspace
+@options.endpoint
 def query(
     text: str | None,
     param: dict[str, str] | None,
     run: str | None,
     show_list: bool,
     format: str,
-    workspace: Path,
+    **where: Any,
 ) -> None:
     """Ask the graph a named question, or your own in SPARQL."""
     library = {named.name: named for named in heptad.queries()}
@@ -40,7 +41,7 @@ def query(
         return
     if text not in library and os.path.isfile(text):  # noqa: PTH113 (Path raises on long text)
         text = InputFile.open(text).text()
-    result = heptad.query(text, param, run=run, workspace=workspace)
+    result = heptad.query(text, param, run=run, **where)
     if format != "table" or result.form == "graph":
         emit(result.serialize("turtle" if format == "table" else format))
     elif result.form == "ask":

@@ -45,8 +45,14 @@ FORMATS = ("table", "json", "csv", "markdown")
 @options.flag("--no-save", "Do not keep the run.")
 @options.formats(*FORMATS)
 @options.workspace
+@options.endpoint
 def recommend(
-    require: tuple[str, ...], no_save: bool, format: str, workspace: Path, **given: Any
+    require: tuple[str, ...],
+    no_save: bool,
+    format: str,
+    workspace: Path,
+    endpoint: str | None,
+    **given: Any,
 ) -> None:
     """Say which controls to put in place, in what order, and why.
 
@@ -56,16 +62,20 @@ def recommend(
         show_presets(heptad.presets(workspace=workspace))
         return
     requirements = ";".join(require) or None
-    result = heptad.recommend(requirements, workspace=workspace, save=False, **given)
-    deliver(result, format, None if no_save else workspace)
+    result = heptad.recommend(
+        requirements, workspace=workspace, endpoint=endpoint, save=False, **given
+    )
+    deliver(result, format, None if no_save else workspace, endpoint)
 
 
-def deliver(result: "Recommendation", format: str, save_to: Path | None) -> None:
+def deliver(
+    result: "Recommendation", format: str, save_to: Path | None, endpoint: str | None
+) -> None:
     """Save first, so that a closed pipe loses nothing; print even if saving fails."""
     try:
         if save_to:
-            result.save(save_to)
-    except heptad.StorageError:
+            result.save(save_to, endpoint=endpoint)
+    except heptad.HeptadError:
         show(result, format)
         raise
     show(result, format)

@@ -1,6 +1,7 @@
 """heptad runs"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,16 +23,17 @@ def runs() -> None:
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Only the newest N.")
 @options.formats("table", "json")
 @options.workspace
-def list_runs(limit: int | None, format: str, workspace: Path) -> None:
+@options.endpoint
+def list_runs(limit: int | None, format: str, workspace: Path, endpoint: str | None) -> None:
     """List the saved runs, newest first."""
-    found = heptad.list_runs(limit=limit, workspace=workspace)
+    found = heptad.list_runs(limit=limit, workspace=workspace, endpoint=endpoint)
     if format == "json":
         emit_json(json_values(found))
     elif found:
         rows = ((r.run, r.name or r.preset, r.model, r.controls, r.unmet) for r in found)
         table(("run", "name", "model", "controls", "unmet"), rows)
     else:
-        note(f"No run is saved in {workspace}.")
+        note(f"No run is saved in {endpoint or workspace}.")
 
 
 @runs.command("show", epilog=options.example("runs show"))
@@ -39,9 +41,10 @@ def list_runs(limit: int | None, format: str, workspace: Path) -> None:
 @options.run
 @options.formats(*FORMATS)
 @options.workspace
-def show_run(name: str | None, run: str | None, format: str, workspace: Path) -> None:
+@options.endpoint
+def show_run(name: str | None, run: str | None, format: str, **where: Any) -> None:
     """Print a saved run again."""
-    show(heptad.load_run(name or run, workspace=workspace), format)
+    show(heptad.load_run(name or run, **where), format)
 
 
 @runs.command(epilog=options.example("runs diff"))

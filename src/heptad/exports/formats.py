@@ -3,29 +3,90 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from heptad.exports import markdown, rdf, sheets
+from pyoxigraph import NamedNode, RdfFormat
+
+from heptad.core.listing import Listing
+from heptad.exports import markdown, oscal, rdf, sheets, wording
+from heptad.exports.navigator import navigator_layer
+from heptad.exports.sssom import sssom_table
+from heptad.exports.workbooks import workbook
+from heptad.graph.ds8 import ds8_csv, ds8_rows
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.runs import Run
-from heptad.graph.statements import turtle
+from heptad.graph.statements import Statements
+
+NamedGraphs = Callable[[], dict[NamedNode, Statements]]
+"""Gives the graphs that the knowledge was resolved from, which takes a moment."""
 
 
 @dataclass(frozen=True)
 class Format:
-    """How to write a run, the knowledge, or either."""
+    """How to write a run and, where that makes sense, the knowledge."""
 
     extension: str
     media_type: str
-    of_run: Callable[[Run], bytes] | None = None
-    of_knowledge: Callable[[Knowledge], bytes] | None = None
+    of_run: Callable[[Run], bytes]
+    of_knowledge: Callable[[Knowledge, NamedGraphs], bytes] | None = None
+
+
+def _rdf(syntax: RdfFormat) -> Format:
+    """With named graphs, a run is one graph; the knowledge is the default one, beside its parts."""
+    has_graphs = syntax in (RdfFormat.TRIG, RdfFormat.N_QUADS)
+
+    def of_run(run: Run) -> bytes:
+        quads = rdf.standalone(run)
+        return rdf.serialised(rdf.in_graph(run.iri, quads) if has_graphs else quads, syntax)
+
+    def of_knowledge(knowledge: Knowledge, graphs: NamedGraphs) -> bytes:
+        quads = knowledge.statements()
+        for name, graph in graphs().items() if has_graphs else ():
+            quads += rdf.in_graph(name, graph)
+        return rdf.serialised(quads, syntax)
+
+    return Format(syntax.file_extension, syntax.media_type, of_run, of_knowledge)
+
+
+def _present(run: Run) -> list[str]:
+    return [*(control.id for control in run.plan.controls), *run.request.have]
 
 
 FORMATS = {
-    "turtle": Format(
-        "ttl",
-        "text/turtle",
-        lambda run: turtle(rdf.standalone(run)),
-        lambda knowledge: turtle(knowledge.statements()),
+    "turtle": _rdf(RdfFormat.TURTLE),
+    "trig": _rdf(RdfFormat.TRIG),
+    "ntriples": _rdf(RdfFormat.N_TRIPLES),
+    "nquads": _rdf(RdfFormat.N_QUADS),
+    "jsonld": _rdf(RdfFormat.JSON_LD),
+    "rdfxml": _rdf(RdfFormat.RDF_XML),
+    "oscal-profile": Format("profile.json", "application/json", oscal.oscal_profile),
+    "oscal-component": Format("component.json", "application/json", oscal.oscal_component),
+    "navigator": Format(
+        "layer.json",
+        "application/json",
+        lambda run: navigator_layer(run.knowledge, _present(run), wording.title(run.plan)),
+        lambda known, _: navigator_layer(known, known.catalogue.positions, "Every control"),
     ),
-    "csv": Format("csv", "text/csv", lambda run: sheets.plan_csv(run.plan)),
-    "markdown": Format("md", "text/markdown", lambda run: markdown.plan_markdown(run.plan)),
+    "csv": Format(
+        "csv",
+        "text/csv",
+        lambda run: sheets.plan_csv(run.plan),
+        lambda known, _: ds8_csv(ds8_rows(known)),
+    ),
+    "xlsx": Format(
+        "xlsx",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        lambda run: workbook(sheets.plan_tables(run)),
+        lambda known, _: workbook([Listing.of("DS8", ds8_rows(known))]),
+    ),
+    "markdown": Format(
+        "md",
+        "text/markdown",
+        lambda run: markdown.plan_markdown(run.plan),
+        lambda known, _: markdown.catalogue_markdown(ds8_rows(known)),
+    ),
+    "sssom": Format(
+        "sssom.tsv",
+        "text/tab-separated-values",
+        lambda run: sssom_table(run.knowledge, {control.id for control in run.plan.controls}),
+        lambda known, _: sssom_table(known),
+    ),
 }

@@ -1,9 +1,10 @@
 """A plan as a Markdown document."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from heptad.core.dimensions import spoken
+from heptad.core.dimensions import DIMENSIONS, spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS, Plan, RecommendedControl
 from heptad.core.text import amount, percent
 from heptad.exports import wording
@@ -63,6 +64,14 @@ def _requested(plan: Plan) -> Iterator[str]:
             "## How sure is this?",
             table(("Control", "Pick", "Selected under noise"), rows),
         )
+
+
+def catalogue_markdown(ds8: Iterable[Mapping[str, Any]]) -> bytes:
+    """The controls of DS8, with the columns that a reader wants."""
+    columns = ("control", "title", "summary", "baseline", "score_total", *DIMENSIONS)
+    rows = (["" if row[name] is None else row[name] for name in columns] for row in ds8)
+    opening = "# Controls\n\nThe shipped shares and summaries are model-labelled.\n\n"
+    return f"{opening}{table(columns, rows)}\n".encode()
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -42,9 +42,10 @@ def csv_bytes(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> b
 
 def safe_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
     """CSV in which text that starts like a formula has an apostrophe before it."""
-    return csv_bytes(columns, ({name: _inert(v) for name, v in row.items()} for row in rows))
+    return csv_bytes(columns, ({name: inert(v) for name, v in row.items()} for row in rows))
 
 
-def _inert(value: object) -> object:
+def inert(value: object) -> object:
+    """A cell that a spreadsheet will not run."""
     risky = isinstance(value, str) and value.lstrip("' \t\r\n").startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky else value

@@ -1,14 +1,17 @@
 """Checks a user's query before it runs: valid, read-only, and reaching no other endpoint."""
 
 import re
+from itertools import accumulate
 
 from pyoxigraph import Store
 
 from heptad.core.errors import InputError
+from heptad.files import limits
 from heptad.graph.vocabulary import PREFIXES
 
 _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U0000([0-9A-Fa-f]{4})")
 _SERVICE = re.compile("(s)e(rvice)", re.IGNORECASE)
+_GRAPH_WORD = re.compile("(?<![?$])(graph|from)", re.IGNORECASE)
 _UPDATE = re.compile(
     r"(?:\s|#[^\n\r]*+|PREFIX\s*+[^\s:<]*+:\s*+<[^>]*+>|BASE\s*+<[^>]*+>)*+"
     r"(INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)",
@@ -28,12 +31,25 @@ def check_query(text: str, place: str = "query") -> None:
             f"{place}: {update[1].upper()} is an update, and the graph is read-only here. "
             "Change the knowledge with `heptad overlay add`."
         )
+    if _depth(plain) > limits.NESTING:
+        raise InputError(f"{place}: nested more than {limits.NESTING} levels deep. Flatten it.")
     try:
         Store().query(_SERVICE.sub(r"\1q\2", plain), prefixes=PREFIXES)
     except SyntaxError as error:
         raise InputError(_syntax_message(place, plain, str(error))) from None
     except (RuntimeError, OSError, ValueError) as error:
         raise InputError(f"{place}: cannot be evaluated ({error}). Use standard SPARQL.") from None
+
+
+def reads_named_graphs(text: str) -> bool:
+    """False only for a query that surely does not."""
+    return bool(_GRAPH_WORD.search(_ESCAPE.sub(_letter, text)))
+
+
+def _depth(text: str) -> int:
+    """Of the brackets, wherever they are. The parser recurses, and could overflow its stack."""
+    steps = (1 if bracket in "({[" else -1 for bracket in re.findall(r"[(){}\[\]]", text))
+    return max(accumulate(steps, lambda depth, step: max(depth + step, 0)), default=0)
 
 
 def _letter(escape: re.Match[str]) -> str:

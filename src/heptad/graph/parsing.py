@@ -4,13 +4,13 @@ import json
 import re
 from typing import Any
 
-from pyoxigraph import Quad, RdfFormat, parse
+from pyoxigraph import DefaultGraph, Quad, RdfFormat, parse
 
 from heptad.core.errors import InputError
 from heptad.files import limits
 from heptad.files.documents import read_document
 from heptad.files.reading import InputFile, check_size
-from heptad.graph.vocabulary import PREFIXES
+from heptad.graph.vocabulary import HEP, PREFIXES
 
 BASE = "https://heptad.invalid/this-file/"
 """What relative IRIs, and so `<>`, are resolved against."""
@@ -31,7 +31,7 @@ FORMATS = {
 
 
 def parse_rdf(file: InputFile) -> list[Quad]:
-    """Every statement of the file, whatever graph it is in, as a triple."""
+    """Every statement, as a triple. Of exported knowledge, only the resolved default graph."""
     syntax, text = FORMATS.get(file.suffix, RdfFormat.TURTLE), file.text()
     if syntax == RdfFormat.JSON_LD:
         text = json.dumps(_with_fallback(read_document(file)))
@@ -41,14 +41,17 @@ def parse_rdf(file: InputFile) -> list[Quad]:
     quads: dict[Quad, None] = {}
     try:
         for quad in parse(text, syntax, base_iri=BASE, rename_blank_nodes=True):
-            quads[Quad(quad.subject, quad.predicate, quad.object)] = None
+            quads[quad] = None
             if len(quads) > limits.STATEMENTS:
                 raise InputError(
                     f"{file.name}: more than {limits.STATEMENTS:,} statements. Split the file."
                 )
     except SyntaxError as error:
         raise InputError(_syntax_message(file.name, syntax, error)) from None
-    return list(quads)
+    default = [quad for quad in quads if quad.graph_name == DefaultGraph()]
+    if any(quad.object == HEP.Dimension for quad in default):
+        return default
+    return list(dict.fromkeys(Quad(quad.subject, quad.predicate, quad.object) for quad in quads))
 
 
 def _with_fallback(document: Any) -> Any:

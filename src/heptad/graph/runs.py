@@ -16,7 +16,7 @@ from heptad.graph.knowledge import Knowledge
 from heptad.graph.recall import recall_plan, recall_provenance, recall_request
 from heptad.graph.recording import Provenance, record
 from heptad.graph.statements import Description
-from heptad.graph.store import EmbeddedStore
+from heptad.graph.store import Store
 from heptad.graph.vocabulary import thing
 
 
@@ -80,11 +80,10 @@ class Run:
         with self.reading():
             return recall_plan(self.description, self.iri, catalogue)
 
-    @cached_property
-    def store(self) -> EmbeddedStore:
-        """The run together with its knowledge."""
+    def together_with(self, *others: "Run") -> Store:
+        """The run, the knowledge that it used, and any other runs, to query as one."""
         store = self.knowledge.new_store()
-        store.add(self.statements)
+        store.add(quad for run in (self, *others) for quad in run.statements)
         return store
 
     @contextmanager

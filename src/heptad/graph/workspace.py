@@ -14,10 +14,10 @@ from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, parse
 
-from heptad.core.errors import InputError, StorageError, quoted
-from heptad.core.text import listing
+from heptad.core.errors import InputError, StorageError
 from heptad.files.writing import write_whole
 from heptad.graph.knowledge import Knowledge
+from heptad.graph.run_store import RunStore
 from heptad.graph.runs import Run, damaged_run
 from heptad.graph.statements import Description, Statements, turtle
 from heptad.graph.vocabulary import HEP, control_iri, thing
@@ -27,11 +27,12 @@ FORMAT = 1
 _SELF = thing("workspace", "this")
 
 
-class Workspace:
+class Workspace(RunStore):
     """Opening one writes nothing. The folder is made when something is first saved."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
+        self.place = str(folder)
         self._marker = self.folder / "workspace.ttl"
         self._snapshots: dict[str, Knowledge] = {}
         if self.folder.is_file():
@@ -70,6 +71,10 @@ class Workspace:
         path = self._snapshot_path(knowledge.digest)
         if not (path.is_file() and path.read_bytes() == knowledge.packed):
             self.write(path, knowledge.packed)
+        self.save_alone(run)
+
+    def save_alone(self, run: Run) -> None:
+        """Keep a run whose knowledge is elsewhere."""
         self.write(self.run_path(run.id), turtle(run.statements))
 
     def save_statement_texts(self, texts: Mapping[str, str]) -> None:
@@ -90,29 +95,15 @@ class Workspace:
 
     def run_ids(self) -> list[str]:
         """Oldest first."""
-        return sorted(path.stem for path in (self.folder / "runs").glob("[!.]*.ttl"))
+        try:
+            names = os.listdir(self.folder / "runs")  # noqa: PTH208 (ten times as fast as a glob)
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        return sorted(name[:-4] for name in names if name.endswith(".ttl") and name[0] != ".")
 
     def run_path(self, name: str) -> Path:
         """The file of one run."""
         return self.folder / "runs" / f"{name}.ttl"
-
-    def run(self, wanted: str | None = None) -> Run:
-        """A run by its id, a unique beginning or end of it, or `previous`; else the latest."""
-        ids = self.run_ids()
-        if not ids:
-            raise InputError(
-                f"{self.folder}: no run is saved here. Run `heptad recommend` first, "
-                "or name another workspace."
-            )
-        relative = {None: ids[-1:], "latest": ids[-1:], "previous": ids[-2:-1]}
-        if wanted is None or wanted in relative:
-            found = relative[wanted]
-        else:
-            found = [name for name in ids if name.startswith(wanted) or name.endswith(wanted)]
-        if len(found) != 1:
-            cause = f"could be {listing(found, most=3)}" if found else "is not a saved run"
-            raise InputError(f"run: {quoted(wanted)} {cause}. See `heptad runs list` for the ids.")
-        return self.open_run(found[0])
 
     def open_run(self, name: str) -> Run:
         """A run by its exact id. Its file is read when it is first needed."""
@@ -138,6 +129,10 @@ class Workspace:
                 )
             self._snapshots[digest] = knowledge
         return self._snapshots[digest]
+
+    def has_snapshot(self, digest: str) -> bool:
+        """Whether there is a file for this knowledge."""
+        return self._snapshot_path(digest).is_file()
 
     def _snapshot_path(self, digest: str) -> Path:
         return self.folder / "knowledge" / f"{digest}.nt.gz"

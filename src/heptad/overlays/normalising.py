@@ -1,5 +1,6 @@
 """A checked draft, completed into the form in which overlays are kept."""
 
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -98,7 +99,7 @@ def _literal(predicate: NamedNode | None, value: Any) -> Any:
     if predicate in _DOUBLES and type(plain) in (int, float):
         return Literal(float(value.value) + 0.0)
     if predicate in SINGLE_VALUED and (value.language or value.datatype == XSD.string):
-        return to_term(" ".join(printable(value.value).split()))
+        return to_term(" ".join(printable(unicodedata.normalize("NFC", value.value)).split()))
     return value
 
 

@@ -1,0 +1,46 @@
+"""A workspace as one graph that keeps up with it."""
+
+from heptad.api.site import Site, WorkspacePath
+from heptad.graph.overlay_folder import Files
+from heptad.graph.store import EmbeddedStore
+from heptad.graph.vocabulary import thing
+
+
+class LiveGraph:
+    """The default graph has the resolved knowledge and every run.
+
+    The named graphs double the memory, so they are loaded only once a query may need them.
+    """
+
+    def __init__(self, workspace: WorkspacePath) -> None:
+        self._workspace = workspace
+        self._store: EmbeddedStore | None = None
+        self._overlays: Files = {}
+        self._runs: set[str] = set()
+        self._named = False
+
+    def current(self, *, named_graphs: bool) -> EmbeddedStore:
+        """New runs are added. Any other change means loading again."""
+        site = Site(self._workspace)
+        runs = set(site.run_ids())
+        outdated = site.overlay_files != self._overlays or not self._runs <= runs
+        if self._store is None or outdated or named_graphs > self._named:
+            self._store = None
+            self._named |= named_graphs
+            self._store = self._knowledge(site)
+            self._overlays, self._runs = site.overlay_files, set()
+        for run in site.readable(sorted(runs - self._runs)):
+            self._store.add(run.statements)
+            if self._named:
+                self._store.add_named(run.iri, run.statements)
+        self._runs = runs
+        return self._store
+
+    def _knowledge(self, site: Site) -> EmbeddedStore:
+        store = site.knowledge.new_store()
+        site.keep_cache()
+        if self._named:
+            for name, statements in site.named_graphs().items():
+                store.add_named(name, statements)
+            store.add_named(thing("graph", "statements"), site.statement_texts())
+        return store

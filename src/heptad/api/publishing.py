@@ -1,0 +1,40 @@
+"""Sending a workspace to a shared store."""
+
+from dataclasses import dataclass
+
+from heptad.api.site import Site, WorkspacePath
+from heptad.remote.shared import SharedStore
+
+
+@dataclass(frozen=True)
+class Publication:
+    """What was sent. What the store had already is not sent again."""
+
+    knowledge: str | None
+    """The digest of the knowledge that became the store's present one, if that changed."""
+    snapshots: int
+    runs: tuple[str, ...]
+
+
+def publish(url: str, *, runs_only: bool = False, workspace: WorkspacePath = None) -> Publication:
+    """Upload the knowledge, the runs and what each run used, by the Graph Store Protocol.
+
+    With `runs_only`, the store's present knowledge stays as it is.
+    """
+    site, store = Site(workspace), SharedStore(url)
+    snapshots, current = 0, None
+    if not runs_only:
+        snapshots += store.upload(site.knowledge)
+        current = site.knowledge.digest if store.make_current(site.knowledge.digest) else None
+    there, settled, sent = set(store.run_ids()), set(), []
+    for run in (run for run in site.readable_runs() if run.id not in there):
+        digest = run.provenance.digest
+        # A run that was made from the store's knowledge may have no copy of it here.
+        if digest not in settled and (
+            site.workspace.has_snapshot(digest) or not store.size(digest)
+        ):
+            snapshots += store.upload(run.knowledge)
+        settled.add(digest)
+        store.save(run)
+        sent.append(run.id)
+    return Publication(current, snapshots, tuple(sent))

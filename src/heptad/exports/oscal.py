@@ -1,0 +1,184 @@
+"""A plan as an OSCAL profile, and as a component definition.
+
+NIST's catalogue lacks a user's own controls. They go into a small catalogue of their own, which
+is embedded in the back matter. The profile does not import it, so that it resolves anywhere.
+"""
+
+import base64
+import json
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+from heptad.core.errors import InputError
+from heptad.core.plan import CAVEAT, RecommendedControl
+from heptad.core.text import amount, listing
+from heptad.exports import wording
+from heptad.graph.runs import Run
+
+OSCAL_VERSION = "1.1.3"
+NAMESPACE = "https://w3id.org/heptad/oscal"
+NIST_CATALOGUE = (
+    "https://raw.githubusercontent.com/usnistgov/oscal-content/v1.4.0/"
+    "nist.gov/SP800-53/rev5/json/NIST_SP-800-53_rev5_catalog.json"
+)
+
+_MARKUP = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>{}"})
+
+
+def oscal_profile(run: Run) -> bytes:
+    """Selects the recommended controls, and adds to each a part with our reason."""
+    nist, own = _split(run)
+    if not nist:
+        raise InputError(
+            "format: the plan has no control of NIST's, and an OSCAL profile must import one. "
+            "Use oscal-component, or another run."
+        )
+    alters = [
+        {
+            "control-id": control.id.lower(),
+            "adds": [
+                {
+                    "position": "ending",
+                    "props": _properties(control),
+                    "parts": [
+                        {
+                            "id": f"{control.id.lower()}_heptad",
+                            "name": "recommendation",
+                            "ns": NAMESPACE,
+                            "prose": _prose(f"{control.summary} {control.reason}"),
+                        }
+                    ],
+                }
+            ],
+        }
+        for control in nist
+    ]
+    selection = {"with-ids": [control.id.lower() for control in nist]}
+    body = {
+        "imports": [{"href": NIST_CATALOGUE, "include-controls": [selection]}],
+        "merge": {"as-is": True},
+        "modify": {"alters": alters},
+    }
+    return _document(run, "profile", body, own)
+
+
+def oscal_component(run: Run) -> bytes:
+    """One component of the type plan, whose requirements are all marked as planned."""
+    nist, own = _split(run)
+    sources = ((NIST_CATALOGUE, nist), (f"#{_uuid(run, 'own-controls')}", own))
+    implementations = [
+        {
+            "uuid": _uuid(run, f"implementation/{number}"),
+            "source": source,
+            "description": "The controls to put in place, in order.",
+            "implemented-requirements": [
+                {
+                    "uuid": _uuid(run, f"requirement/{control.id}"),
+                    "control-id": control.id.lower(),
+                    "description": _prose(control.summary),
+                    "props": [*_properties(control), _property("implementation-status", "planned")],
+                    "remarks": _prose(control.reason),
+                }
+                for control in controls
+            ],
+        }
+        for number, (source, controls) in enumerate(sources)
+        if controls
+    ]
+    component = {
+        "uuid": _uuid(run, "component"),
+        "type": "plan",
+        "title": _prose(wording.title(run.plan)),
+        "description": wording.headline(run.plan),
+    } | ({"control-implementations": implementations} if implementations else {})
+    return _document(run, "component-definition", {"components": [component]}, own)
+
+
+def _split(run: Run) -> tuple[list[RecommendedControl], list[RecommendedControl]]:
+    own = {row["id"] for row in run.knowledge.select("exports/own-controls")}
+    controls = run.plan.controls
+    return [c for c in controls if c.id not in own], [c for c in controls if c.id in own]
+
+
+def _document(
+    run: Run, kind: str, body: dict[str, Any], own: Sequence[RecommendedControl]
+) -> bytes:
+    metadata = _metadata(run, wording.title(run.plan))
+    metadata["remarks"] = f"{wording.headline(run.plan)} {CAVEAT}"
+    if own:
+        metadata["remarks"] += (
+            f" The plan also has {listing(control.id for control in own)}, which NIST's catalogue "
+            "does not. They are in a catalogue of their own in the back matter."
+        )
+        body = body | {"back-matter": {"resources": [_own_catalogue(run, own)]}}
+    return _json({kind: {"uuid": _uuid(run, kind), "metadata": metadata, **body}})
+
+
+def _own_catalogue(run: Run, own: Sequence[RecommendedControl]) -> dict[str, Any]:
+    title = "The organisation's own recommended controls"
+    controls = [
+        {
+            "id": control.id.lower(),
+            "title": _prose(control.title),
+            "props": _properties(control),
+            "parts": [
+                {
+                    "id": f"{control.id.lower()}_smt",
+                    "name": "statement",
+                    "prose": _prose(control.summary),
+                },
+                {"name": "recommendation", "ns": NAMESPACE, "prose": _prose(control.reason)},
+            ],
+        }
+        for control in own
+    ]
+    catalogue = {
+        "uuid": _uuid(run, "catalogue"),
+        "metadata": _metadata(run, title),
+        "controls": controls,
+    }
+    embedded = {
+        "filename": "own-controls.json",
+        "media-type": "application/oscal.catalog+json",
+        "value": base64.b64encode(_json({"catalog": catalogue})).decode(),
+    }
+    return {"uuid": _uuid(run, "own-controls"), "title": title, "base64": embedded}
+
+
+def _metadata(run: Run, title: str) -> dict[str, Any]:
+    required = (_property(f"required-{d}", amount(v)) for d, v in run.plan.requirements.items())
+    return {
+        "title": _prose(title),
+        "last-modified": run.provenance.ended.isoformat(timespec="milliseconds"),
+        "version": run.id,
+        "oscal-version": OSCAL_VERSION,
+        "props": [
+            _property("run", run.iri.value),
+            _property("knowledge", run.provenance.digest),
+            *required,
+        ],
+    }
+
+
+def _properties(control: RecommendedControl) -> list[dict[str, str]]:
+    values = {"rank": control.rank, "score": control.score, "cost": control.cost}
+    return [_property(name, f"{value:.15g}") for name, value in values.items()]
+
+
+def _property(name: str, value: str) -> dict[str, str]:
+    return {"name": name, "ns": NAMESPACE, "value": value}
+
+
+def _prose(text: str) -> str:
+    """OSCAL reads its prose as Markdown."""
+    return text.translate(_MARKUP)
+
+
+def _uuid(run: Run, part: str) -> str:
+    """The same for every export of a run."""
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, f"{run.iri.value}/oscal/{part}"))
+
+
+def _json(document: dict[str, Any]) -> bytes:
+    return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()

@@ -1,0 +1,36 @@
+"""Tables as an XLSX workbook, in which text is never a formula."""
+
+import io
+from collections.abc import Iterable
+
+from heptad.core.listing import Listing
+from heptad.core.text import printable
+
+_WIDEST = 60
+
+
+def workbook(tables: Iterable[Listing]) -> bytes:
+    """One sheet for each table that has rows, named by its title."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    book, wrapped = Workbook(), Alignment(wrap_text=True, vertical="top")
+    book.remove(book.worksheets[0])
+    for table in (table for table in tables if table.rows):
+        sheet = book.create_sheet(table.title)
+        for column, name in enumerate(table.columns, 1):
+            values = [name, *(row.get(name) for row in table.rows)]
+            for number, value in enumerate(values, 1):
+                is_text = isinstance(value, str)
+                cell = sheet.cell(number, column, printable(str(value)) if is_text else value)
+                cell.alignment = wrapped
+                if is_text:
+                    cell.data_type = "s"
+            sheet.cell(1, column).font = Font(bold=True)
+            widest = min(max(len(str(value or "")) for value in values), _WIDEST)
+            sheet.column_dimensions[get_column_letter(column)].width = widest + 3
+        sheet.freeze_panes = "A2"
+        sheet.auto_filter.ref = sheet.dimensions
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()

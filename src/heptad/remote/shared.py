@@ -1,0 +1,132 @@
+"""The knowledge and the runs in a shared store.
+
+Each state of the resolved knowledge is one graph, named by its digest, and so is each run.
+graph:published says which knowledge is the present one, and is written last.
+"""
+
+import gzip
+from collections.abc import Iterator
+from functools import cached_property
+
+from pyoxigraph import Quad, RdfFormat, serialize
+
+from heptad.core.errors import ServiceError
+from heptad.graph.knowledge import Knowledge
+from heptad.graph.run_store import RunStore
+from heptad.graph.runs import Run
+from heptad.graph.statements import Statements
+from heptad.graph.store import Answer, EmbeddedStore, Store
+from heptad.graph.vocabulary import HEP, local_name, thing
+from heptad.remote.connection import Connection
+from heptad.remote.graphs import RemoteGraphs
+
+_LINES_PER_REQUEST = 10_000
+"""Stores limit the size of a request."""
+
+
+class RemoteKnowledge(Knowledge):
+    """Answers the same query files from the store. It is downloaded only for an export."""
+
+    def __init__(self, connection: Connection, digest: str) -> None:
+        self.digest, self.answers = digest, {}
+        self._graphs = RemoteGraphs(connection, [thing("knowledge", digest)])
+
+    def query(self, text: str) -> Answer:
+        return self._graphs.query(text)
+
+    @cached_property
+    def packed(self) -> bytes:  # type: ignore[override]
+        """The same statements as were published, though blank nodes have other labels."""
+        return Knowledge.of(EmbeddedStore(self._graphs.statements())).packed
+
+
+class _RemoteRun(Run):
+    connection: Connection
+
+    def together_with(self, *others: Run) -> Store:
+        graphs = [
+            thing("knowledge", self.provenance.digest),
+            self.iri,
+            *(run.iri for run in others),
+        ]
+        return RemoteGraphs(self.connection, list(dict.fromkeys(graphs)))
+
+
+class SharedStore(RunStore):
+    """A team's own triple store."""
+
+    def __init__(self, url: str) -> None:
+        self._connection = Connection(url)
+        self._dataset = RemoteGraphs(self._connection)
+        self.place = self._connection.url
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """What was published last."""
+        digest = self._current()
+        if digest is None:
+            raise ServiceError(f"{self.place}: no knowledge is here. Run `heptad publish` first.")
+        return RemoteKnowledge(self._connection, digest)
+
+    def everything(self) -> Store:
+        """The present knowledge and every run."""
+        runs = (thing("run", name) for name in self.run_ids())
+        return RemoteGraphs(self._connection, [thing("knowledge", self.knowledge.digest), *runs])
+
+    def run_ids(self) -> list[str]:
+        return sorted(local_name(row["run"]) for row in self._dataset.select("remote/runs"))
+
+    def open_run(self, name: str) -> Run:
+        graph, connection = RemoteGraphs(self._connection, [thing("run", name)]), self._connection
+        place = f"{self.place}, run {name}"
+        run = _RemoteRun(name, graph.statements, lambda d: RemoteKnowledge(connection, d), place)
+        run.connection = connection
+        return run
+
+    def save(self, run: Run) -> None:
+        self._connection.send("PUT", run.iri, _ntriples(run.statements))
+
+    def size(self, digest: str) -> int:
+        """How many statements the store has of one state of the knowledge."""
+        graph = RemoteGraphs(self._connection, [thing("knowledge", digest)])
+        return sum(row["size"] for row in graph.select("remote/size"))
+
+    def upload(self, knowledge: Knowledge) -> bool:
+        """Send one state of the knowledge unless it is there whole, and say if it was sent."""
+        lines = gzip.decompress(knowledge.packed).splitlines(keepends=True)
+        if self.size(knowledge.digest) == len(lines):
+            return False
+        for number, part in enumerate(_parts(lines)):
+            self._connection.send(
+                "POST" if number else "PUT", thing("knowledge", knowledge.digest), part
+            )
+        if (size := self.size(knowledge.digest)) != len(lines):
+            raise ServiceError(
+                f"{self.place}: it has {size:,} of the {len(lines):,} statements that were sent. "
+                "Check that both addresses are of one store, and publish again."
+            )
+        return True
+
+    def make_current(self, digest: str) -> bool:
+        """Have the store's users see this knowledge from now on. Says whether that is a change."""
+        if self._current() == digest:
+            return False
+        graph = Statements()
+        graph.about(thing("knowledge", digest), None, {HEP.digest: digest})
+        self._connection.send("PUT", thing("graph", "published"), _ntriples(graph.quads))
+        return True
+
+    def _current(self) -> str | None:
+        return next((row["digest"] for row in self._dataset.select("remote/current")), None)
+
+
+def _parts(lines: list[bytes]) -> Iterator[bytes]:
+    """A blank node's label holds for one request only, so all that have one travel together."""
+    yield b"".join(line for line in lines if b"_:" in line)
+    named = [line for line in lines if b"_:" not in line]
+    for start in range(0, len(named), _LINES_PER_REQUEST):
+        yield b"".join(named[start : start + _LINES_PER_REQUEST])
+
+
+def _ntriples(quads: list[Quad]) -> bytes:
+    return serialize(quads, format=RdfFormat.N_TRIPLES) or b""

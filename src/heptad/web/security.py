@@ -1,0 +1,104 @@
+"""Keeps other sites, and anyone without the token, from reading or writing through the server."""
+
+import hmac
+import ipaddress
+import re
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from heptad.files.limits import MEGABYTE, REQUEST_BYTES
+
+HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+_COOKIE = "heptad-token"
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9.-]+))(?::\d{1,5})?")
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a name or an address can only mean this machine."""
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+class Guard:
+    """Without a token, only requests addressed to loopback pass, which defeats DNS rebinding."""
+
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self._app, self._token = app, token
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        request = Request(scope)
+        response = (
+            _from_elsewhere(request, self._token)
+            or self._unauthorised(request)
+            or _too_large(request)
+        )
+        await (response or self._app)(scope, receive, send_with_headers)
+
+    def _unauthorised(self, request: Request) -> Response | None:
+        def matches(given: str) -> bool:
+            return hmac.compare_digest(given.encode(errors="replace"), (self._token or "").encode())
+
+        if not self._token:
+            return None
+        if request.scope["path"] == "/" and matches(request.query_params.get("token", "")):
+            # The browser keeps the token from here on, and it leaves the address bar.
+            response = RedirectResponse("/", 303)
+            response.set_cookie(_COOKIE, self._token, httponly=True, samesite="strict")
+            return response
+        bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+        if matches(bearer) or matches(request.cookies.get(_COOKIE, "")):
+            return None
+        refusal = _refusal(
+            401, "Open /?token=TOKEN, or send the header Authorization: Bearer TOKEN."
+        )
+        refusal.headers["WWW-Authenticate"] = "Bearer"
+        return refusal
+
+
+def _from_elsewhere(request: Request, token: str | None) -> Response | None:
+    host = request.headers.get("host", "").lower()
+    name = _HOST.fullmatch(host)
+    if not name or not (token or is_loopback(name[1] or name[2])):
+        return _refusal(403, "The Host header does not name this machine. Use localhost.")
+    own = (f"http://{host}", f"https://{host}")
+    foreign = request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
+    # A link on another site may open the page, and nothing else.
+    is_link = request.scope["path"] == "/" and request.headers.get("sec-fetch-dest") == "document"
+    if request.headers.get("origin", own[0]).lower() not in own or (foreign and not is_link):
+        return _refusal(403, "Requests from other sites are refused. Use Heptad's own page.")
+    return None
+
+
+def _too_large(request: Request) -> Response | None:
+    if "transfer-encoding" in request.headers:
+        return _refusal(411, "Send the request with a Content-Length.")
+    if int(request.headers.get("content-length", 0)) > REQUEST_BYTES:
+        return _refusal(413, f"The request is over {REQUEST_BYTES // MEGABYTE} MB. Send less.")
+    return None
+
+
+def _refusal(status: int, message: str) -> Response:
+    return JSONResponse({"message": message, "field": None}, status)
