@@ -35,7 +35,7 @@ def endpoint(report: Report, client: httpx.Client, stored: list[tuple[str, str]]
     draws, start = np.random.default_rng(0), time.perf_counter()
     why()
     report.figure("first answer after the server starts, seconds", time.perf_counter() - start)
-    time.sleep(10)  # The other workers finish loading.
+    time.sleep(2.5 * (time.perf_counter() - start))  # The other workers finish loading.
     report.figure("the query why, milliseconds", 1000 * medians(why, repeats=200)[0], most=50)
     with ThreadPoolExecutor() as threads:
         runaway = threads.submit(client.post, "/sparql", data={"query": RUNAWAY})

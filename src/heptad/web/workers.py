@@ -17,8 +17,8 @@ from heptad.files.limits import MEGABYTE
 from heptad.web.messages import STARTED, Job, Reply
 
 WORKERS = 3
-_WAITING = 30
-"""Seconds that a query waits for a free worker."""
+_WAITING = 120
+"""Seconds that a query waits for a free worker, which may still be loading many runs."""
 _WATCH_EVERY = 0.02
 
 
@@ -104,6 +104,7 @@ class WorkerPool:
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
         self._all: set[_Worker] = set()
         self._closed = False
+        self._loading = threading.Lock()
 
     def start(self) -> None:
         """Start loading the graph in every worker."""
@@ -142,7 +143,9 @@ class WorkerPool:
         self._all.add(worker)
 
         def warm() -> None:
-            worker.run(Job("ASK {}"))
+            # One at a time, so that the first is ready sooner and the page keeps a core.
+            with self._loading:
+                worker.run(Job("ASK {}"))
             self._idle.put(worker)
 
         threading.Thread(target=warm, daemon=True).start()
