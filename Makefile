@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs install lock
+.PHONY: demo serve test lint docs install lock
 
 demo: install
 	@$(BIN)/heptad recommend --preset enterprise
+
+serve: .venv/dev.done
+	@$(BIN)/heptad serve
 
 test: .venv/dev.done
 	$(BIN)/pytest -q -n auto
@@ -15,8 +18,9 @@ lint: .venv/dev.done
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Needs Graphviz.
-docs: .venv/dev.done
+# Needs Graphviz and Chromium.
+docs: .venv/ci.done
+	$(BIN)/python -m scripts.screenshot
 	$(BIN)/python -m scripts.terms
 	dot -Tsvg docs/ontology.dot -o docs/ontology.svg
 

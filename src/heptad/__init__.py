@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from heptad.api.explaining import Explanation as Explanation
     from heptad.api.explaining import explain as explain
     from heptad.api.exporting import export as export
+    from heptad.api.forms import Choices as Choices
+    from heptad.api.forms import ControlList as ControlList
+    from heptad.api.forms import choices as choices
+    from heptad.api.forms import read_controls as read_controls
     from heptad.api.history import RunSummary as RunSummary
     from heptad.api.history import diff_runs as diff_runs
     from heptad.api.history import list_runs as list_runs
@@ -59,6 +63,7 @@ if TYPE_CHECKING:
     from heptad.graph.changes import Change as Change
     from heptad.graph.overlay import OverlayInfo as OverlayInfo
     from heptad.graph.validation import Finding as Finding
+    from heptad.inputs.given import Text as Text
     from heptad.planning.comparison import Difference as Difference
 
 _MODULES = {
@@ -67,6 +72,7 @@ _MODULES = {
     "api.evaluating": ["Evaluation", "evaluate"],
     "api.explaining": ["Evidence", "Explanation", "explain"],
     "api.exporting": ["export"],
+    "api.forms": ["Choices", "ControlList", "choices", "read_controls"],
     "api.history": ["RunSummary", "diff_runs", "list_runs", "load_run", "replay"],
     "api.overlays": [
         "OverlayResult",
@@ -93,6 +99,7 @@ _MODULES = {
     "graph.changes": ["Change"],
     "graph.overlay": ["OverlayInfo"],
     "graph.validation": ["Finding"],
+    "inputs.given": ["Text"],
     "planning.comparison": ["Difference"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.errors import ServiceError
-from heptad.core.plan import Plan
+from heptad.core.plan import Plan, json_values
 from heptad.exports.rdf import standalone
+from heptad.exports.wording import Wording
 from heptad.graph.runs import Run
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Recommendation(Plan):
         """What `heptad recommend --format json` prints."""
         plan = super().to_dict()
         run = {"run": self.run, "created": self.created.isoformat(), "knowledge": self.knowledge}
-        return {"format": plan["format"], **run, **plan}
+        return {"format": plan["format"], **run, **plan, "wording": json_values(Wording.of(self))}
 
     def to_rdflib(self) -> "rdflib.Graph":
         """The run's PROV-O graph, with the knowledge that it refers to."""

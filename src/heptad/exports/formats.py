@@ -8,6 +8,8 @@ from pyoxigraph import NamedNode, RdfFormat
 from heptad.core.listing import Listing
 from heptad.exports import markdown, oscal, rdf, sheets, wording
 from heptad.exports.navigator import navigator_layer
+from heptad.exports.radar import run_radar
+from heptad.exports.report import html_report
 from heptad.exports.sssom import sssom_table
 from heptad.exports.workbooks import workbook
 from heptad.graph.ds8 import ds8_csv, ds8_rows
@@ -23,6 +25,7 @@ NamedGraphs = Callable[[], dict[NamedNode, Statements]]
 class Format:
     """How to write a run and, where that makes sense, the knowledge."""
 
+    title: str
     extension: str
     media_type: str
     of_run: Callable[[Run], bytes]
@@ -43,7 +46,9 @@ def _rdf(syntax: RdfFormat) -> Format:
             quads += rdf.in_graph(name, graph)
         return rdf.serialised(quads, syntax)
 
-    return Format(syntax.file_extension, syntax.media_type, of_run, of_knowledge)
+    return Format(
+        f"RDF: {syntax.name}", syntax.file_extension, syntax.media_type, of_run, of_knowledge
+    )
 
 
 def _present(run: Run) -> list[str]:
@@ -51,42 +56,55 @@ def _present(run: Run) -> list[str]:
 
 
 FORMATS = {
-    "turtle": _rdf(RdfFormat.TURTLE),
-    "trig": _rdf(RdfFormat.TRIG),
-    "ntriples": _rdf(RdfFormat.N_TRIPLES),
-    "nquads": _rdf(RdfFormat.N_QUADS),
-    "jsonld": _rdf(RdfFormat.JSON_LD),
-    "rdfxml": _rdf(RdfFormat.RDF_XML),
-    "oscal-profile": Format("profile.json", "application/json", oscal.oscal_profile),
-    "oscal-component": Format("component.json", "application/json", oscal.oscal_component),
+    "html": Format("Report (HTML)", "html", "text/html", html_report),
+    "svg": Format(
+        "Radar (SVG)", "svg", "image/svg+xml", lambda run: run_radar(run, wording.title(run.plan))
+    ),
+    "oscal-profile": Format(
+        "OSCAL profile", "profile.json", "application/json", oscal.oscal_profile
+    ),
+    "oscal-component": Format(
+        "OSCAL component", "component.json", "application/json", oscal.oscal_component
+    ),
     "navigator": Format(
+        "ATT&CK Navigator layer",
         "layer.json",
         "application/json",
         lambda run: navigator_layer(run.knowledge, _present(run), wording.title(run.plan)),
         lambda known, _: navigator_layer(known, known.catalogue.positions, "Every control"),
     ),
     "csv": Format(
+        "CSV",
         "csv",
         "text/csv",
         lambda run: sheets.plan_csv(run.plan),
         lambda known, _: ds8_csv(ds8_rows(known)),
     ),
     "xlsx": Format(
+        "Excel workbook",
         "xlsx",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         lambda run: workbook(sheets.plan_tables(run)),
         lambda known, _: workbook([Listing.of("DS8", ds8_rows(known))]),
     ),
     "markdown": Format(
+        "Markdown",
         "md",
         "text/markdown",
         lambda run: markdown.plan_markdown(run.plan),
         lambda known, _: markdown.catalogue_markdown(ds8_rows(known)),
     ),
     "sssom": Format(
+        "SSSOM mappings",
         "sssom.tsv",
         "text/tab-separated-values",
         lambda run: sssom_table(run.knowledge, {control.id for control in run.plan.controls}),
         lambda known, _: sssom_table(known),
     ),
+    "turtle": _rdf(RdfFormat.TURTLE),
+    "trig": _rdf(RdfFormat.TRIG),
+    "ntriples": _rdf(RdfFormat.N_TRIPLES),
+    "nquads": _rdf(RdfFormat.N_QUADS),
+    "jsonld": _rdf(RdfFormat.JSON_LD),
+    "rdfxml": _rdf(RdfFormat.RDF_XML),
 }

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from heptad.core.arrays import Floats
 from heptad.core.dimensions import DIMENSIONS, spoken
 from heptad.exports import svg
-from heptad.planning.solver import Solved
+from heptad.graph.runs import Run
+from heptad.planning.solver import Solved, solve
 
 _RADIUS = 170.0
 _STYLES: dict[str, dict[str, object]] = {
@@ -76,6 +77,17 @@ class Radar:
                 ends = [(px + aside[0], py + aside[1]) for px, py in (start, (x, y))]
                 head = svg.arrow_marker(root, f"towards-{axis}", colour)
                 svg.add(root, "polyline", points=svg.points(ends), stroke=colour, marker_end=head)
+
+
+def run_radar(run: Run, title: str) -> bytes:
+    """A run does not keep each round of learning, so its seeded game is played again."""
+    plan = run.plan
+    radar = replace(
+        Radar.of(solve(run.knowledge.catalogue, run.request)),
+        equilibrium=list(plan.game.coverage.values()),
+        achieved=list(plan.coverage.values()),
+    )
+    return radar.draw(title)
 
 
 def _corners(values: Iterable[float]) -> list[svg.Point]:

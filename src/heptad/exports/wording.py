@@ -1,5 +1,7 @@
 """The sentences that sum a plan up, shared by the terminal, the reports and the page."""
 
+from dataclasses import dataclass
+
 from heptad.core.plan import COST_UNITS, COVERAGE_MEANS, FIRST_STEPS, Exposure, Plan
 from heptad.core.text import amount, counted, percent
 
@@ -8,6 +10,23 @@ EXPOSURE_KEY = (
     "technique and found none. Not assessed: its mapping says nothing either way."
 )
 FIRM, LIKELY, WORTH_A_LOOK = 0.8, 0.5, 0.25
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The main sentences, for programs that show a plan."""
+
+    headline: str
+    coverage: str
+    first_steps: str | None
+    exposure: tuple[str, ...]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Wording":
+        """`exposure` has one sentence for each opponent."""
+        start = first_steps(plan) if plan.controls else None
+        exposure = tuple(map(exposure_summary, plan.exposure))
+        return cls(headline(plan), coverage_meaning(plan), start, exposure)
 
 
 def title(plan: Plan) -> str:

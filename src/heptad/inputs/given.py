@@ -13,8 +13,14 @@ Given = Item | Iterable[Item]
 _FILE_ENDING = re.compile(r"\.(txt|csv|tsv|xlsx?|json|ya?ml|toml|xml|gz)$", re.IGNORECASE)
 
 
+class Text(str):
+    """Names that are never taken for a path. Wrap in it what someone else has typed."""
+
+
 def is_path(text: str) -> bool:
     """Whether text names a file that exists, or was plainly meant to."""
+    if isinstance(text, Text):
+        return False
     return os.path.exists(text) or bool(_FILE_ENDING.search(text))  # noqa: PTH110 (never raises)
 
 

@@ -6,10 +6,11 @@ import re
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from heptad.files.limits import MEGABYTE, REQUEST_BYTES
+from heptad.web.refusals import refusal
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
@@ -71,34 +72,27 @@ class Guard:
         bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
         if matches(bearer) or matches(request.cookies.get(_COOKIE, "")):
             return None
-        refusal = _refusal(
-            401, "Open /?token=TOKEN, or send the header Authorization: Bearer TOKEN."
-        )
-        refusal.headers["WWW-Authenticate"] = "Bearer"
-        return refusal
+        fix = "Open /?token=TOKEN, or send the header Authorization: Bearer TOKEN."
+        return refusal(401, fix, headers={"WWW-Authenticate": "Bearer"})
 
 
 def _from_elsewhere(request: Request, token: str | None) -> Response | None:
     host = request.headers.get("host", "").lower()
     name = _HOST.fullmatch(host)
     if not name or not (token or is_loopback(name[1] or name[2])):
-        return _refusal(403, "The Host header does not name this machine. Use localhost.")
+        return refusal(403, "The Host header does not name this machine. Use localhost.")
     own = (f"http://{host}", f"https://{host}")
     foreign = request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
     # A link on another site may open the page, and nothing else.
     is_link = request.scope["path"] == "/" and request.headers.get("sec-fetch-dest") == "document"
     if request.headers.get("origin", own[0]).lower() not in own or (foreign and not is_link):
-        return _refusal(403, "Requests from other sites are refused. Use Heptad's own page.")
+        return refusal(403, "Requests from other sites are refused. Use Heptad's own page.")
     return None
 
 
 def _too_large(request: Request) -> Response | None:
     if "transfer-encoding" in request.headers:
-        return _refusal(411, "Send the request with a Content-Length.")
+        return refusal(411, "Send the request with a Content-Length.")
     if int(request.headers.get("content-length", 0)) > REQUEST_BYTES:
-        return _refusal(413, f"The request is over {REQUEST_BYTES // MEGABYTE} MB. Send less.")
+        return refusal(413, f"The request is over {REQUEST_BYTES // MEGABYTE} MB. Send less.")
     return None
-
-
-def _refusal(status: int, message: str) -> Response:
-    return JSONResponse({"message": message, "field": None}, status)

@@ -1,0 +1,16 @@
+"""Takes the README's picture of the page."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.browser import chromium, opened, settled
+from tests.servers import heptad_server
+
+with (
+    TemporaryDirectory() as workspace,
+    heptad_server(workspace) as client,
+    chromium() as browser,
+    opened(browser, client.url, viewport={"width": 1400, "height": 1120}) as page,
+):
+    settled(page)
+    page.screenshot(path=Path(__file__).parent.parent / "docs" / "page.png")

@@ -1,0 +1,103 @@
+"""What a program needs to build a form for `recommend`."""
+
+from dataclasses import dataclass
+
+from heptad.api.querying import Question, queries
+from heptad.api.site import Site, WorkspacePath
+from heptad.core.catalogue import Catalogue, Preset
+from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
+from heptad.exports.formats import FORMATS
+from heptad.graph.vocabulary import HEP
+from heptad.inputs import control_lists
+from heptad.inputs.given import Given
+
+_MAIN_SHARE = 0.25
+_OPPONENT_KINDS = (HEP.Threat.value, HEP.Group.value, HEP.Software.value)
+
+
+@dataclass(frozen=True)
+class DimensionChoice:
+    """A dimension, explained in a sentence."""
+
+    id: str
+    label: str
+    definition: str
+
+
+@dataclass(frozen=True)
+class ControlChoice:
+    """An active base control."""
+
+    id: str
+    title: str
+    summary: str
+    baseline: str | None
+    dimensions: tuple[str, ...]
+    """Those that have at least a quarter of its purpose."""
+
+
+@dataclass(frozen=True)
+class OpponentChoice:
+    """A threat, a group or a piece of software."""
+
+    id: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Everything that a user can choose from."""
+
+    dimensions: tuple[DimensionChoice, ...]
+    presets: tuple[Preset, ...]
+    questions: tuple[PlainQuestion, ...]
+    controls: tuple[ControlChoice, ...]
+    opponents: tuple[OpponentChoice, ...]
+    queries: tuple[Question, ...]
+    formats: dict[str, str]
+    """The title of each export format."""
+
+
+@dataclass(frozen=True)
+class ControlList:
+    """The base controls that are in place, and notes on how the list was read."""
+
+    controls: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def choices(*, workspace: WorkspacePath = None) -> Choices:
+    """From the present knowledge."""
+    knowledge = Site(workspace).knowledge
+    agents, names = knowledge.select("engine/agents"), knowledge.select("against/names")
+    opponents = {row["id"]: row["name"] for row in names if row["kind"] in _OPPONENT_KINDS}
+    return Choices(
+        dimensions=tuple(DimensionChoice(a["agent"], a["label"], a["definition"]) for a in agents),
+        presets=tuple(knowledge.presets.values()),
+        questions=QUESTIONNAIRE,
+        controls=_controls(knowledge.catalogue),
+        opponents=tuple(OpponentChoice(*pair) for pair in sorted(opponents.items())),
+        queries=queries(),
+        formats={name: each.title for name, each in FORMATS.items()},
+    )
+
+
+def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlList:
+    """Read what `recommend` would take as `have`.
+
+    >>> read_controls("ac-02, SI-4 planned").controls
+    ('AC-2',)
+    """
+    controls, notes = control_lists.read_controls(have, "have", Site(workspace).knowledge.names)
+    return ControlList(controls, tuple(notes))
+
+
+def _controls(catalogue: Catalogue) -> tuple[ControlChoice, ...]:
+    def main_dimensions(row: int) -> tuple[str, ...]:
+        shares = catalogue.by_dimension(catalogue.shares[row])
+        return tuple(name for name, share in shares.items() if share >= _MAIN_SHARE)
+
+    return tuple(
+        ControlChoice(c.id, c.title, c.summary, catalogue.baseline(row), main_dimensions(row))
+        for row, c in enumerate(catalogue.controls)
+    )

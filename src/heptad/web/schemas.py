@@ -1,0 +1,118 @@
+"""The bodies of the JSON API, from which its OpenAPI description is made."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+import heptad
+from heptad.core.analysis import GameAnalysis
+from heptad.core.plan import CurvePoint, Exposure, GameOutcome, Unmet
+from heptad.exports.wording import Wording
+
+# As `Text`, a name is never taken for a path on the server.
+Names = Annotated[
+    list[Annotated[str, Field(max_length=200), AfterValidator(heptad.Text)]],
+    Field(max_length=20_000),
+]
+Number = float | Annotated[str, Field(max_length=40)]
+
+
+class Body(BaseModel):
+    """A misspelt key is refused, and not passed over."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class PlanRequest(Body):
+    """Each key is the option of `heptad recommend` with the same name. None takes a file."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"preset": "small-office"}]})
+
+    requirements: dict[str, Number] | None = None
+    preset: str | None = None
+    name: Annotated[str, Field(max_length=200)] | None = None
+    have: Names | None = None
+    include: Names | None = None
+    exclude: Names | None = None
+    against: Names | None = None
+    cost: Literal["count", "effort"] | dict[str, Number] | None = None
+    budget: Number | None = None
+    pool: Literal["software", "all"] | None = None
+    paper: bool | None = None
+    model: Literal["share", "peak"] | None = None
+    selector: Literal["exact", "greedy"] | None = None
+    mode: Literal["full", "clustered"] | None = None
+    learner: Literal["hedge", "exp3"] | None = None
+    threshold: Number | None = None
+    seed: int | None = None
+    rounds: int | None = None
+    max_clusters: int | None = None
+    constants: dict[str, Number] | None = None
+    curve: bool | None = None
+
+
+class Subject(Body):
+    """A request to solve without saving it, or a saved run. With neither, the latest run."""
+
+    request: PlanRequest | None = None
+    run: str | None = None
+
+
+class ExplainRequest(Subject):
+    """A control, as one plan sees it."""
+
+    control: Annotated[str, Field(max_length=200, examples=["SI-4"])]
+
+
+class ExportRequest(Subject):
+    """A plan, or the knowledge, in a format of `heptad export`."""
+
+    format: Annotated[str, Field(examples=["csv"])]
+    knowledge: bool = False
+
+
+class PlanDocument(BaseModel):
+    """What `heptad recommend --format json` prints."""
+
+    format: int
+    run: str
+    created: datetime
+    knowledge: str
+    name: str | None
+    settings: dict[str, Any]
+    requirements: dict[str, float]
+    derivation: dict[str, str]
+    coverage: dict[str, float]
+    coverage_before: dict[str, float]
+    controls: list[heptad.RecommendedControl]
+    cost: float
+    unmet: list[Unmet]
+    objective: str
+    optimal: bool
+    gap: float | None
+    game: GameOutcome
+    analysis: GameAnalysis | None
+    metrics: dict[str, float]
+    exposure: list[Exposure]
+    curve: list[CurvePoint]
+    stability: dict[str, float]
+    notes: list[str]
+    wording: Wording
+
+
+class Tactic(BaseModel):
+    """How many of an ATT&CK tactic's techniques are mitigated before a plan, and after."""
+
+    id: str
+    name: str
+    techniques: int
+    before: int
+    after: int
+
+
+class Refusal(BaseModel):
+    """What is wrong and how to mend it, with the key that it is about, if there is one."""
+
+    message: str
+    field: str | None
