@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs install lock
+.PHONY: demo serve test lint docs install lock lowest
 
 demo: install
 	@$(BIN)/heptad recommend --preset enterprise
@@ -43,3 +43,10 @@ lock:
 	$(LOCK) pyproject.toml --all-extras --group dev --group peers -o requirements/ci.txt
 	$(LOCK) pyproject.toml --all-extras --group dev -c requirements/ci.txt -o requirements/dev.txt
 	$(LOCK) pyproject.toml -c requirements/ci.txt -o requirements/runtime.txt
+
+# Needs uv. Runs the tests against the lowest version that pyproject.toml allows of each dependency.
+lowest:
+	uv venv --quiet --clear --python 3.11 .tools/lowest
+	uv pip compile --quiet --python-version 3.11 --resolution lowest-direct pyproject.toml --all-extras -o .tools/lowest/lowest.txt
+	uv pip install --quiet --python .tools/lowest -r .tools/lowest/lowest.txt --group dev --editable .
+	.tools/lowest/bin/pytest -q -n auto

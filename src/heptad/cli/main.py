@@ -84,9 +84,14 @@ def run(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         note(f"Error: {error.format_message().rstrip('.')}. Add --help to see the options.")
         return 2
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         note("Interrupted.")
         return INTERRUPTED
+    except OSError as error:
+        note(f"Error: {error.filename or 'output'}: {error.strerror}. Mend that and try again.")
+        # What could not be printed would otherwise fail once more, as Python ends.
+        sys.stdout = io.StringIO()
+        return 1
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The one way to read a JSON, YAML or TOML document."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -22,7 +23,7 @@ def read_document(file: InputFile) -> Any:
         else:
             document = _json(file.name, text)
     except RecursionError:
-        raise _too_deep(file.name) from None
+        raise too_deep(file.name) from None
     _check_extent(file.name, document)
     return document
 
@@ -64,6 +65,9 @@ def _json(name: str, text: str) -> Any:
 
 def _toml(name: str, text: str) -> Any:
     check_size(name, len(text), limits.MEGABYTE)
+    # The parser's work and memory grow with the square of a dotted key's length.
+    if re.search(rf"(?m)(?:^|[{{,])(?![ \t]*#)(?:[^.=,{{\n]*+\.){{{limits.NESTING}}}", text):
+        raise too_deep(name)
     try:
         return tomllib.loads(text)
     except ValueError as error:
@@ -74,7 +78,9 @@ def _yaml(name: str, text: str) -> Any:
     """Every scalar stays text, so that `no`, `1.10` and `0,7` reach our parsers as typed."""
     import yaml
 
-    class Loader(yaml.BaseLoader):
+    fastest: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+    class Loader(fastest):  # type: ignore[misc]
         def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
             keys = [key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode)]
             _check_unique(f"{name}, near line {node.start_mark.line + 1}", keys)
@@ -82,6 +88,15 @@ def _yaml(name: str, text: str) -> Any:
 
     check_size(name, len(text), limits.YAML_BYTES)
     try:
+        # Events take no memory and no stack, so they are counted before anything is built.
+        depth = 0
+        for count, event in enumerate(yaml.parse(text, fastest)):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.NESTING:
+                raise too_deep(name)
+            if count > limits.YAML_VALUES:
+                raise _too_many(name, limits.YAML_VALUES)
         return yaml.load(text, Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
@@ -113,15 +128,16 @@ def _check_extent(name: str, document: Any) -> None:
         ]
         if not level:
             return
-    raise _too_deep(name)
+    raise too_deep(name)
 
 
-def _too_deep(name: str) -> InputError:
+def too_deep(name: str) -> InputError:
+    """The error for a file that passes the limit on nesting."""
     return InputError(f"{name}: nested more than {limits.NESTING} levels deep. Flatten it.")
 
 
-def _too_many(name: str) -> InputError:
+def _too_many(name: str, limit: int = limits.VALUES) -> InputError:
     return InputError(
-        f"{name}: holds or expands to more than {limits.VALUES:,} values. "
+        f"{name}: holds or expands to more than {limit:,} values. "
         "Keep only the part that Heptad needs."
     )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -31,6 +32,8 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
     start = 1
     try:
         for cells in reader:
+            if len(cells) > limits.COLUMNS:
+                raise _too_large(name)
             if any("\n" in cell for cell in cells):
                 _check_quotes(name, text, start, reader.line_num)
             yield start, [cell.strip() for cell in cells]
@@ -39,10 +42,16 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
         raise InputError(f"{name}, row {start}: {error}. Look for an unclosed quote.") from None
 
 
+def bounded_text(file: InputFile) -> str:
+    """The text of a table or a list, unless splitting it would take too much."""
+    text = file.text()
+    if max(map(text.count, ("\n", *DELIMITERS))) > limits.VALUES:
+        raise _too_large(file.name)
+    return text
+
+
 def text_grid(name: str, text: str, delimiter: str) -> Grid:
     """Read text with one delimiter."""
-    if text.count(delimiter) > limits.VALUES:
-        raise _too_large(name)
     return Grid(name, _bounded(name, delimited_lines(name, text, delimiter)), delimiter)
 
 
@@ -51,8 +60,7 @@ def workbook_grids(file: InputFile) -> list[Grid]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            check_size(file.name, sum(member.file_size for member in archive.infolist()))
+        _check_archive(file)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             grids = []
@@ -71,6 +79,21 @@ def workbook_grids(file: InputFile) -> list[Grid]:
     return grids
 
 
+def _check_archive(file: InputFile) -> None:
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        check_size(file.name, sum(member.file_size for member in archive.infolist()))
+        total = styles = 0
+        for member in (m for m in archive.infolist() if "/media/" not in m.filename):
+            data = archive.read(member)
+            elements = data.count(b"<") - data.count(b"</")
+            total += elements
+            styles += 0 if re.search("worksheets/|sharedStrings", member.filename) else elements
+    if total > limits.WORKBOOK_ELEMENTS or styles > limits.STYLE_ELEMENTS:
+        raise InputError(
+            f"{file.name}: its cells or styles have too many XML elements. Save the sheet as CSV."
+        )
+
+
 def _cell_text(value: object) -> str:
     return "" if value is None else f"{value:.15g}" if type(value) is float else str(value).strip()
 
@@ -79,7 +102,7 @@ def _bounded(place: str, lines: Iterable[Line]) -> list[Line]:
     kept: list[Line] = []
     cells = 0
     for line in lines:
-        cells += len(line[1])
+        cells += len(line[1]) or 1
         if cells > limits.VALUES or len(kept) > limits.ROWS:
             raise _too_large(place)
         if any(line[1]):
@@ -95,6 +118,6 @@ def _check_quotes(name: str, text: str, first: int, last: int) -> None:
 
 def _too_large(place: str) -> InputError:
     return InputError(
-        f"{place}: more than {limits.ROWS:,} rows or {limits.VALUES:,} cells. "
-        "Keep only the part that Heptad needs."
+        f"{place}: more than {limits.ROWS:,} rows, {limits.COLUMNS:,} columns or "
+        f"{limits.VALUES:,} cells. Keep only the part that Heptad needs."
     )

@@ -10,7 +10,17 @@ NESTING = 100
 VALUES = 3_000_000
 """Of a document, counting what YAML aliases expand to, or the cells of a table."""
 
+YAML_VALUES = 1_000_000
+"""As written. Each takes several times the memory of a value in JSON."""
+
 ROWS = 200_000
+COLUMNS = 16_384
+WORKBOOK_ELEMENTS = 2_000_000
+STYLE_ELEMENTS = 300_000
+"""Of a workbook's XML outside its cells and strings, which is all held in memory."""
+
 STATEMENTS = 500_000
+EXPANDED_BYTES = 128 * MEGABYTE
+"""Of an RDF file's statements, with their prefixes written out."""
 
 REQUEST_BYTES = 32 * MEGABYTE

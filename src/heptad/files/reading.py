@@ -88,7 +88,7 @@ class InputFile:
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
             # Windows-1252 text hardly ever holds valid UTF-8, so this is UTF-8 with a stray byte.
-            if len(re.findall(r"[^\0-\x7f]", self.data.decode("utf-8", "ignore"))) > 2:
+            if re.match(r"(?:[\0-\x7f]*+.){3}", self.data.decode("utf-8", "ignore")):
                 raise InputError(
                     f"{self.name}, line {line}: the encoding is mixed or unknown. Save it as UTF-8."
                 ) from None

@@ -9,7 +9,15 @@ from itertools import islice
 from heptad.core.errors import InputError, quoted
 from heptad.core.numbers import parse_number
 from heptad.core.text import listing
-from heptad.files.grids import DELIMITERS, Grid, Line, delimited_lines, text_grid, workbook_grids
+from heptad.files.grids import (
+    DELIMITERS,
+    Grid,
+    Line,
+    bounded_text,
+    delimited_lines,
+    text_grid,
+    workbook_grids,
+)
 from heptad.files.reading import InputFile
 
 Columns = Mapping[str, Collection[str]]
@@ -96,7 +104,7 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
 def _best_split(
     file: InputFile, header_in: Callable[[Iterable[Line]], tuple[Line, dict[str, int]] | None]
 ) -> Grid:
-    text = file.text()
+    text = bounded_text(file)
 
     def fit(delimiter: str) -> tuple[int, int]:
         try:

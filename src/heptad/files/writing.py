@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,19 +14,29 @@ from heptad.core.errors import StorageError
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write beside the target, flush to disk, then rename over it."""
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # A pipe or a device, which a rename would destroy.
+        else:
+            _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise StorageError(
             f"{path}: cannot be written ({error.strerror}). Free some space or choose another "
             "place; what was there before is unchanged."
         ) from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as stream:
+            with suppress(OSError):
+                shutil.copymode(path, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from pyoxigraph import DefaultGraph, Quad, RdfFormat, parse
 
 from heptad.core.errors import InputError
 from heptad.files import limits
-from heptad.files.documents import read_document
+from heptad.files.documents import read_document, too_deep
 from heptad.files.reading import InputFile, check_size
 from heptad.graph.vocabulary import HEP, PREFIXES
 
@@ -38,10 +38,15 @@ def parse_rdf(file: InputFile) -> list[Quad]:
     elif syntax == RdfFormat.RDF_XML:
         _check_entities(file.name, text)
         text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    elif re.search(rf"(?:(?:\(|<<)\s*+){{{limits.NESTING}}}", text):
+        raise too_deep(file.name)
     quads: dict[Quad, None] = {}
+    size = 0
     try:
         for quad in parse(text, syntax, base_iri=BASE, rename_blank_nodes=True):
             quads[quad] = None
+            size += len(str(quad))
+            check_size(file.name, size, limits.EXPANDED_BYTES)
             if len(quads) > limits.STATEMENTS:
                 raise InputError(
                     f"{file.name}: more than {limits.STATEMENTS:,} statements. Split the file."

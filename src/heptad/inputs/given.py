@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from heptad.core.errors import InputError, quoted
+from heptad.files.grids import bounded_text
 from heptad.files.reading import InputFile
 
 Item = str | os.PathLike[str] | InputFile
@@ -55,7 +56,7 @@ def is_document(file: InputFile) -> bool:
 
 def text_lines(file: InputFile) -> Iterator[tuple[str, str]]:
     """The place and text of each line that has more than a comment or a bullet."""
-    lines = file.text().split("\n")
+    lines = bounded_text(file).split("\n")
     for number, line in enumerate(lines, 1):
         if text := line.partition("#")[0].strip().lstrip("-*•").strip():
             yield (f"{file.name}, line {number}" if len(lines) > 1 else file.name), text

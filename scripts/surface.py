@@ -1,0 +1,104 @@
+"""Lists what programs can depend on. Running it adds what is new to tests/promises/surface.txt."""
+
+import dataclasses
+import inspect
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import rdflib
+
+import heptad
+from heptad.cli.main import root
+from heptad.exports.formats import FORMATS
+from heptad.files.resources import ONTOLOGY
+from heptad.graph.store import EmbeddedStore
+from heptad.web.app import create_app
+from heptad.web.workers import Limits
+
+RECORD = Path(__file__).parent.parent / "tests" / "promises" / "surface.txt"
+
+
+def _callable(name: str, function: typing.Any) -> Iterator[str]:
+    """A position is part of the promise, and so is not having to give an argument."""
+    yield f"python {name}"
+    for at, (key, each) in enumerate(inspect.signature(function).parameters.items()):
+        position = f" at {at}" * (each.kind != each.KEYWORD_ONLY)
+        if key not in ("self", "cls"):
+            yield f"python {name}({key}){position}{' optional' * (each.default != each.empty)}"
+
+
+def python_names() -> Iterator[str]:
+    for name in heptad.__all__:
+        value = getattr(heptad, name)
+        yield from _callable(name, value) if inspect.isfunction(value) else [f"python {name}"]
+        ours = [c for c in getattr(value, "__mro__", ()) if c.__module__.startswith("heptad")]
+        members = {key for each in ours for key in vars(each)}
+        if dataclasses.is_dataclass(value):
+            members |= {field.name for field in dataclasses.fields(value)}
+        for key in (key for key in members if not key.startswith("_")):
+            member, full = getattr(value, key, None), f"{name}.{key}"
+            yield from _callable(full, member) if inspect.isroutine(member) else [f"python {full}"]
+
+
+def commands(
+    command: click.Command = root, path: str = "heptad"
+) -> Iterator[tuple[str, click.Command]]:
+    yield path, command
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from commands(command.get_command(context, name), f"{path} {name}")
+
+
+def flags() -> Iterator[str]:
+    for path, command in commands():
+        yield f"command {path}"
+        for option in (each for each in command.params if isinstance(each, click.Option)):
+            yield from (f"command {path} {flag}" for flag in option.opts)
+    yield from (f"format {name}" for name in FORMATS)
+
+
+def routes() -> Iterator[str]:
+    described = create_app(Path(), None, Limits()).openapi()
+    for path, methods in described["paths"].items():
+        yield from (f"route {method.upper()} {path}" for method in methods)
+    yield from ("route GET /", "route GET /openapi.json", "route GET /sparql", "route POST /sparql")
+    for name, schema in described["components"]["schemas"].items():
+        yield from (f"json {name}.{key}" for key in schema.get("properties", ()))
+
+
+def open_json_keys() -> Iterator[str]:
+    """Those that the OpenAPI description leaves open."""
+    plan = heptad.recommend("A=0.1")
+    document = plan.to_dict()
+    parts = {key: document[key] for key in ("settings", "metrics", "requirements")}
+    parts["settings.constants"] = document["settings"]["constants"]
+    parts["diff"] = heptad.diff_runs(plan, plan).to_dict()
+    return (f"json {name}.{key}" for name, part in parts.items() for key in part)
+
+
+def queries() -> Iterator[str]:
+    for question in heptad.queries():
+        yield from (f"query {question.name} parameter {name}" for name in question.parameters)
+        columns = EmbeddedStore().query(question.text).variables
+        yield from (f"query {question.name} column {column.value}" for column in columns)
+
+
+def terms() -> Iterator[str]:
+    for path in ONTOLOGY.glob("*.ttl"):
+        named = (s for s in rdflib.Graph().parse(path).subjects() if isinstance(s, rdflib.URIRef))
+        yield from (f"term {iri}" for iri in named if iri.startswith("https://w3id.org/heptad/"))
+
+
+def surface() -> set[str]:
+    return {*python_names(), *flags(), *routes(), *open_json_keys(), *queries(), *terms()}
+
+
+def recorded() -> set[str]:
+    return set(RECORD.read_text("utf-8").splitlines()) if RECORD.exists() else set()
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(sorted(recorded() | surface())) + "\n", "utf-8")
