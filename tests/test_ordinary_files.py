@@ -40,7 +40,8 @@ OSCAL = [
             "imports": [{"href": "catalog.json", "include-controls": [_SELECTED]}],
         }
     },
-    {"catalog": {"groups": [{"controls": [{"id": "ac-2", "props": []}]}]}},
+    {"catalog": {"groups": [{"groups": [{"controls": [{"id": "ac-2"}]}]}]}},
+    {"catalog": {"controls": [{"id": "ac-2", "controls": [{"id": "ac-2.1"}]}]}},
     {
         "component-definition": {
             "components": [{"control-implementations": [{"implemented-requirements": [_DONE]}]}]

@@ -98,7 +98,9 @@ def test_list_show_diff_and_replay(cli):
 
 
 def test_init_asks_again_after_a_mistake_and_writes_a_profile_that_runs(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.StringIO("9\n3\n1\n\n2\n3\n1\nAC-99\nac-02\nmany\n5\n"))
+    monkeypatch.setattr(
+        "sys.stdin", io.StringIO("9\nnone\n3\n1\n\n2\n3\n1\nAC-99\nac-02\nmany\n5\n")
+    )
     outcome = cli("init")
     assert ("Type 1, 2 or 3" in outcome.err, "AC-99 is not in" in outcome.err) == (True, True)
     written = (tmp_path / "profile.toml").read_text("utf-8")

@@ -8,8 +8,9 @@ from pyoxigraph import Literal, NamedNode, Quad
 from heptad.api.site import Site, WorkspacePath
 from heptad.core.control_ids import catalogue_order
 from heptad.core.plan import json_values
+from heptad.graph.clashes import Axiom, find_clash
 from heptad.graph.parsing import parse_rdf
-from heptad.graph.reasoning import Axiom, find_clash, infer
+from heptad.graph.reasoning import infer
 from heptad.graph.statements import turtle
 from heptad.graph.store import EmbeddedStore
 from heptad.graph.vocabulary import OWL, RDF, local_name, usual_name

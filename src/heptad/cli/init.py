@@ -28,10 +28,10 @@ def init(file: Path, force: bool, workspace: Path) -> None:
         raise heptad.InputError(f"{file}: it exists already. Name another file, or add --force.")
 
     def in_place(text: str) -> tuple[str, ...]:
-        plan = heptad.recommend("C=0.1", have=text, workspace=workspace, save=False)
-        for remark in plan.request.notes:
+        found = heptad.read_controls(text, workspace=workspace)
+        for remark in found.notes:
             note(remark)
-        return plan.request.have
+        return found.controls
 
     requirements = []
     for number, question in enumerate(QUESTIONNAIRE, 1):
@@ -53,8 +53,10 @@ def _ask(prompt: str, parse: Callable[[str], Any], default: str) -> Any:
         click.echo(f"{prompt}: ", nl=False, err=True)
         typed = sys.stdin.readline().strip() or default
         note("")
+        if not default and typed.lower() in ("", "none", "no limit"):
+            return None
         try:
-            return parse(typed) if typed and typed.lower() not in ("none", "no limit") else None
+            return parse(typed)
         except heptad.InputError as error:
             note(str(error))
 
@@ -79,7 +81,7 @@ def _profile(
         f"have = {json.dumps(list(have))}",
         "",
         '# The most that the plan may cost. That is a number of controls unless cost = "effort".',
-        "# budget = 10" if budget is None else f"budget = {budget:g}",
+        "# budget = 10" if budget is None else f"budget = {budget:.15g}",
         "",
         "# Controls that the plan must have, or must not have.",
         '# include = ["CP-9"]',

@@ -1,6 +1,5 @@
 """heptad maid"""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,7 @@ import click
 
 import heptad
 from heptad.cli import options
-from heptad.cli.terminal import emit, heading, paragraph, table
+from heptad.cli.terminal import emit, emit_json, heading, paragraph, table
 from heptad.core.dimensions import ABBREVIATIONS, spoken
 from heptad.core.text import listing
 
@@ -30,7 +29,7 @@ def maid(format: str, output: Path | None, **given: Any) -> None:
     if format == "table":
         _show(diagram)
     elif format == "json":
-        emit((json.dumps(diagram.to_dict(), indent=2) + "\n").encode(), output)
+        emit_json(diagram.to_dict(), output)
     else:
         emit(diagram.to_dot() if format == "dot" else diagram.to_svg(), output)
 

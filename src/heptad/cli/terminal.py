@@ -86,9 +86,9 @@ def emit(data: bytes, output: Path | None = None) -> None:
         note(f"Wrote {output}.")
 
 
-def emit_json(document: object) -> None:
-    """Write JSON to standard output."""
-    emit((json.dumps(document, indent=2, allow_nan=False) + "\n").encode())
+def emit_json(document: object, output: Path | None = None) -> None:
+    """Write JSON to a file, or to standard output."""
+    emit((json.dumps(document, indent=2, allow_nan=False) + "\n").encode(), output)
 
 
 def can_draw(characters: str) -> bool:

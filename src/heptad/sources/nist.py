@@ -15,10 +15,11 @@ _CONTROL = "{http://scap.nist.gov/schema/sp800-53/2.0}"
 
 def catalogue_items(catalogue: Any) -> Iterator[Any]:
     """Every control of an OSCAL catalogue, each followed by its enhancements."""
-    for group in catalogue["groups"]:
-        for control in group.get("controls", []):
-            yield control
-            yield from control.get("controls", [])
+    for control in catalogue.get("controls", []):
+        yield control
+        yield from catalogue_items(control)
+    for group in catalogue.get("groups", []):
+        yield from catalogue_items(group)
 
 
 def read_catalogue(file: InputFile, harvest: Harvest) -> None:
