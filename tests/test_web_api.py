@@ -35,6 +35,7 @@ def test_a_plan_is_what_the_command_line_prints(client, cli, folder):
     theirs = cli("recommend", *options, "--format", "json").json
     assert ours == theirs | {"run": ours["run"], "created": ours["created"]}
     assert client.get(f"/api/runs/{ours['run']}").json() == ours
+    assert cli("runs", "show", ours["run"], "--format", "json", "--workspace", folder).json == ours
     explained = client.post("/api/explain", json={"control": "si-4", "run": ours["run"]}).json()
     assert explained == heptad.explain("SI-4", ours["run"], workspace=folder).to_dict()
 

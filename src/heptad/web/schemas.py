@@ -1,6 +1,5 @@
 """The bodies of the JSON API, from which its OpenAPI description is made."""
 
-from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -77,7 +76,7 @@ class PlanDocument(BaseModel):
 
     format: int
     run: str
-    created: datetime
+    created: Annotated[str, Field(json_schema_extra={"format": "date-time"})]
     knowledge: str
     name: str | None
     settings: dict[str, Any]
