@@ -21,7 +21,8 @@ ROOT = Path(__file__).parent.parent
 
 def location(kind: str, folder: Path) -> str:
     if kind == "git":
-        return f"git+{ROOT.as_uri()}"
+        # Older versions of pip refuse an address without a host.
+        return ROOT.as_uri().replace("file://", "git+file://localhost", 1)
     build = [sys.executable, "-m", "build", f"--{kind}", "--outdir", folder / "dist", ROOT]
     subprocess.run(build, check=True, capture_output=True)
     return next((folder / "dist").iterdir()).as_uri()
