@@ -1,7 +1,7 @@
 """The commands and the SPARQL endpoint, with 1,000 runs in the workspace."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import httpx
 import numpy as np
@@ -14,6 +14,12 @@ from tests.servers import heptad_server
 
 RUNS = 1000
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a hep:uses ?b . ?c hep:uses ?d . ?e hep:uses ?f }"
+
+
+def store_run(values: list[float]) -> tuple[str, str]:
+    """The run's id, and its first control."""
+    plan = heptad.recommend(dict(zip(heptad.DIMENSIONS, values, strict=True)), workspace="many")
+    return plan.run, plan.controls[0].id
 
 
 def commands(report: Report) -> None:
@@ -48,11 +54,9 @@ def endpoint(report: Report, client: httpx.Client, stored: list[tuple[str, str]]
 def main() -> None:
     report, draws = Report(), np.random.default_rng(0)
     with scratch() as folder:
-        stored = []
-        for values in draws.uniform(0.2, 0.9, (RUNS, len(heptad.DIMENSIONS))).round(2).tolist():
-            requirements = dict(zip(heptad.DIMENSIONS, values, strict=True))
-            plan = heptad.recommend(requirements, workspace="many")
-            stored.append((plan.run, plan.controls[0].id))
+        with ProcessPoolExecutor() as processes:
+            requirements = draws.uniform(0.2, 0.9, (RUNS, len(heptad.DIMENSIONS))).round(2)
+            stored = list(processes.map(store_run, requirements.tolist()))
         commands(report)
         with heptad_server(folder / "many") as client:
             endpoint(report, client, stored)
