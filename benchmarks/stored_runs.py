@@ -47,7 +47,7 @@ def endpoint(report: Report, client: httpx.Client, stored: list[tuple[str, str]]
         runaway = threads.submit(client.post, "/sparql", data={"query": RUNAWAY})
         time.sleep(1)
         beside = medians(why, repeats=100)[0]
-        assert not runaway.done() and "passed the limit" in runaway.result().text
+        assert not runaway.done() and "limit of 10 s" in runaway.result().text
     report.figure("the same while a query runs away, milliseconds", 1000 * beside, most=50)
 
 

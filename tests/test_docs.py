@@ -28,7 +28,8 @@ def test_commands_run_and_print_what_is_shown(page, cli, tmp_path):
         if arguments[0] == "reason":
             need(shutil.which("java"), "Java")
         outcome = cli(*arguments)
-        assert bool(outcome.status) == ("# fails" in command), f"{command}\n{outcome.err}"
+        status = {"fails": 1, "is refused": 2}.get(command.rpartition("# ")[2], 0)
+        assert outcome.status == status, f"{command}\n{outcome.err}"
         printed = " ".join(f"{outcome.out} {outcome.err}".split())
         for line in (line for line in shown if line.strip() != "..."):
             assert " ".join(line.split()) in printed, command
