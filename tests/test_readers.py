@@ -101,6 +101,7 @@ def test_ways_to_write_a_list(have, content):
         ("control,status\nAC-2,yes\nAC-2,partial", [], "both implemented and partial"),
         ("control,status\nAC-2,\nAC-3,done", ["AC-3"], "without a status: AC-2"),
         ("control,progress\nAC-2,planned", ["AC-2"], "Not read: progress"),
+        ("control,in place,status\nAC-2,no,done", ["AC-2"], "and not from 'in place'"),
         ("", [], "names no control"),
     ],
 )
@@ -205,3 +206,15 @@ def test_a_guessed_encoding_is_said_and_a_mixed_one_refused():
         assert InputFile("a.txt", "a\né".encode("cp1252")).text() == "a\né"
     with pytest.raises(InputError, match="mixed or unknown"):
         InputFile("a.txt", "éàü".encode() + b"\xe9").text()
+
+
+@pytest.mark.parametrize(
+    ("headers", "read", "other"),
+    [("Hours,Price", "Price", "Hours"), ("Cost (EUR),Cost (USD)", "Cost (EUR)", "Cost (USD)")],
+)
+def test_a_choice_between_two_columns_is_said(knowledge, headers, read, other):
+    values = ["3" if header == read else "7" for header in headers.split(",")]
+    file = InputFile("c.csv", f"control,{headers}\nAC-2,{','.join(values)}".encode())
+    costs = read_costs(file, knowledge.names)
+    assert costs.by_control == {"AC-2": 3}
+    assert costs.notes == (f"c.csv: the cost is read from '{read}', and not from '{other}'.",)

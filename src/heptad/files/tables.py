@@ -23,6 +23,9 @@ from heptad.files.reading import InputFile
 Columns = Mapping[str, Collection[str]]
 """Each column's name, with the headers that are preferred to it or mean the same."""
 
+_Positions = dict[str, list[int]]
+"""For each column, where the headers that could mean it are, the preferred one first."""
+
 _HEADER_WITHIN = 200
 _YES = {"yes", "y", "true", "1", "x"}
 _NO = {"no", "n", "false", "0"}
@@ -69,6 +72,14 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
     other_headers: tuple[str, ...]
+    candidates: Mapping[str, list[str]]
+    """For each column, every header that could mean it. The first is the one that was read."""
+
+    def doubts(self, column: str) -> list[str]:
+        """A note, if more than one header could mean this column."""
+        read, *others = map(quoted, self.candidates.get(column, [""]))
+        note = f"{self.place}: the {column} is read from {read}, and not from {listing(others)}."
+        return [note] if others else []
 
 
 def header_key(header: str) -> str:
@@ -79,7 +90,7 @@ def header_key(header: str) -> str:
 def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> Table:
     """Find the header that names the required columns, on any sheet, and read the rows below it."""
 
-    def header_in(lines: Iterable[Line]) -> tuple[Line, dict[str, int]] | None:
+    def header_in(lines: Iterable[Line]) -> tuple[Line, _Positions] | None:
         """The first row with the most known columns, so that a title is not taken for it."""
         named = [(line, _positions(line[1], columns)) for line in islice(lines, _HEADER_WITHIN)]
         complete = [found for found in named if all(name in found[1] for name in required)]
@@ -102,7 +113,7 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
 
 
 def _best_split(
-    file: InputFile, header_in: Callable[[Iterable[Line]], tuple[Line, dict[str, int]] | None]
+    file: InputFile, header_in: Callable[[Iterable[Line]], tuple[Line, _Positions] | None]
 ) -> Grid:
     text = bounded_text(file)
 
@@ -116,19 +127,20 @@ def _best_split(
     return text_grid(file.name, text, max(DELIMITERS, key=fit))
 
 
-def _positions(cells: list[str], columns: Columns) -> dict[str, int]:
+def _positions(cells: list[str], columns: Columns) -> _Positions:
     # A unit in brackets, as in "Cost (EUR)", is no part of the name.
     keys = [header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)) for cell in cells]
     positions = {}
     for name, others in columns.items():
-        known = [key for key in map(header_key, (*others, name)) if key in keys]
-        if known:
-            positions[name] = keys.index(known[0])
+        known = (key for key in dict.fromkeys(map(header_key, (*others, name))) if key in keys)
+        if found := [at for key in known for at, each in enumerate(keys) if each == key]:
+            positions[name] = found
     return positions
 
 
-def _table(grid: Grid, header: Line, positions: Mapping[str, int]) -> Table:
+def _table(grid: Grid, header: Line, candidates: _Positions) -> Table:
     start, headers = header
+    positions = {name: found[0] for name, found in candidates.items()}
     keys = [header_key(cell) for cell in headers]
     for name, position in positions.items():
         if keys.count(keys[position]) > 1:
@@ -148,4 +160,5 @@ def _table(grid: Grid, header: Line, positions: Mapping[str, int]) -> Table:
         values = {name: re.sub(r"^'(?=['\s]*[=+@-])", "", cell) for name, cell in values.items()}
         rows.append(Row(place, values, decimal_comma=grid.delimiter == ";"))
     others = (cell for at, cell in enumerate(headers) if cell and at not in positions.values())
-    return Table(grid.place, tuple(positions), tuple(rows), tuple(others))
+    written = {name: [headers[at] for at in found] for name, found in candidates.items()}
+    return Table(grid.place, tuple(positions), tuple(rows), tuple(others), written)

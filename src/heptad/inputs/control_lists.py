@@ -74,6 +74,8 @@ class _Reader:
 
     def _table(self, table: Table) -> Iterator[Claim]:
         has_status = self.statuses and "status" in table.columns
+        if has_status:
+            self.notes += table.doubts("status")
         if self.statuses and table.other_headers and not has_status:
             self.notes.append(
                 f"{table.place} has no column called status, so every row counts as implemented. "

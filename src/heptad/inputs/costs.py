@@ -33,8 +33,9 @@ def read_costs(given: object, names: ControlNames) -> Costs:
     if isinstance(given, str) and given.strip().lower() in ("count", "effort"):
         return Costs(given.strip().lower())
     found: dict[str, float] = {}
-    unused = []
-    for place, text, cost in _entries(given):
+    unused: list[str] = []
+    notes: list[str] = []
+    for place, text, cost in _entries(given, notes):
         if cost is None or text.lower() == "total":
             unused.append(f"{text} ({'no cost' if cost is None else 'a sum'})")
             continue
@@ -50,12 +51,13 @@ def read_costs(given: object, names: ControlNames) -> Costs:
         if found.setdefault(name, cost) != cost:
             raise InputError(f"{place}: {name} has another cost further up. Keep one.")
     default = found.pop("default", None)
-    note = f"cost: only active base controls count. Not used: {listing(unused, most=8)}."
+    if unused:
+        notes.append(f"cost: only active base controls count. Not used: {listing(unused, most=8)}.")
     ordered = {name: found[name] for name in sorted(found, key=catalogue_order)}
-    return Costs("own", ordered, default, (note,) * bool(unused))
+    return Costs("own", ordered, default, tuple(notes))
 
 
-def _entries(given: object) -> Iterator[tuple[str, str, float | None]]:
+def _entries(given: object, notes: list[str]) -> Iterator[tuple[str, str, float | None]]:
     if isinstance(given, Mapping):
         for key, value in given.items():
             yield f"cost, {key}", str(key).strip(), parse_number(value, f"cost, {key}")
@@ -64,6 +66,8 @@ def _entries(given: object) -> Iterator[tuple[str, str, float | None]]:
         if not isinstance(item, InputFile):
             raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
         columns = {"control": CONTROL_HEADERS, "cost": _COST_HEADERS}
-        for row in read_table(item, columns, columns).rows:
+        table = read_table(item, columns, columns)
+        notes += table.doubts("cost")
+        for row in table.rows:
             if row["control"] or row["cost"]:
                 yield row.place, row["control"], row.number("cost") if row["cost"] else None
