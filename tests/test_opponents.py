@@ -135,3 +135,10 @@ def test_requirements_follow_from_a_technique_through_its_controls(mitre):
     totals = {name: sum(float(row[name]) for row in rows) for name in heptad.DIMENSIONS}
     expected = {name: 0.8 * total / max(totals.values()) for name, total in totals.items()}
     assert heptad.recommend(against="T1486").requirements == pytest.approx(expected, abs=0.0251)
+
+
+def test_a_reason_names_the_threat_that_a_control_counters():
+    plan = heptad.recommend(against="repudiation")
+    counters = set(plan.request.against[0].countered_by)
+    said = {control.id for control in plan.controls if "Counters repudiation." in control.reason}
+    assert said and said == counters & {control.id for control in plan.controls}

@@ -42,6 +42,7 @@ class Reasons:
             "You asked to include it." * (control in self._situation.request.include),
             f"Needed by {listing(dependants, most=3)}." * bool(dependants),
             self._coverage(row),
+            self._threats(control),
             self._attack(row),
             f"In NIST's {baseline} baseline." * bool(baseline),
         ]
@@ -65,6 +66,13 @@ class Reasons:
         largest = np.argsort(-part, kind="stable")[:2]
         parts = [f"{percent(part[at])} of the {names[serving[at]]}" for at in largest]
         return f"Gives {listing(parts)} you require." * bool(parts)
+
+    def _threats(self, control: str) -> str:
+        against = self._situation.request.against
+        countered = [
+            opponent.name.lower() for opponent in against if control in opponent.countered_by
+        ]
+        return f"Counters {listing(countered)}." * bool(countered)
 
     def _attack(self, row: int) -> str:
         mitigates = self._catalogue.mitigates[row]
