@@ -2,6 +2,7 @@
 
 from heptad.api.site import Site, WorkspacePath
 from heptad.graph.overlay_folder import Files
+from heptad.graph.statements import in_graph
 from heptad.graph.store import EmbeddedStore
 from heptad.graph.vocabulary import thing
 
@@ -32,7 +33,7 @@ class LiveGraph:
         for run in site.readable(sorted(runs - self._runs)):
             self._store.add(run.statements)
             if self._named:
-                self._store.add_named(run.iri, run.statements)
+                self._store.add(in_graph(run.iri, run.statements))
         self._runs = runs
         return self._store
 
@@ -41,6 +42,6 @@ class LiveGraph:
         site.keep_cache()
         if self._named:
             for name, statements in site.named_graphs().items():
-                store.add_named(name, statements)
-            store.add_named(thing("graph", "statements"), site.statement_texts())
+                store.add(in_graph(name, statements))
+            store.add(in_graph(thing("graph", "statements"), site.statement_texts()))
         return store

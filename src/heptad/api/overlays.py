@@ -20,7 +20,7 @@ from heptad.files.reading import InputFile
 from heptad.graph.changes import Change, changes
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Overlay, OverlayInfo
-from heptad.graph.validation import Finding
+from heptad.graph.validation import Finding, errors_in
 from heptad.graph.vocabulary import DCT, RDFS, usual_name
 from heptad.inputs.given import Item, as_file
 from heptad.overlays.draft import Draft
@@ -177,9 +177,9 @@ def _result(
 
 
 def _refuse_errors(sources: str, report: ValidationReport) -> None:
-    if not report.conforms:
-        first = next(finding for finding in report.findings if finding.severity == "error")
-        raise ValidationError(f"{sources} is not valid, so nothing was changed. {first}", report)
+    if errors := errors_in(report.findings):
+        message = f"{sources} is not valid, so nothing was changed. {errors[0]}"
+        raise ValidationError(message, report)
 
 
 def _warn_of_idle_retractions(draft: Draft, overlay: Overlay, base: Knowledge) -> None:

@@ -7,7 +7,7 @@ from pyoxigraph import BlankNode, NamedNode, Quad
 
 from heptad.core.plan import json_values
 from heptad.graph.statements import Statements, turtle
-from heptad.graph.validation import Finding
+from heptad.graph.validation import Finding, errors_in
 from heptad.graph.vocabulary import SH
 
 
@@ -22,7 +22,7 @@ class ValidationReport:
     @property
     def conforms(self) -> bool:
         """Whether there is no error. Warnings do not count."""
-        return all(finding.severity != "error" for finding in self.findings)
+        return not errors_in(self.findings)
 
     def to_dict(self) -> dict[str, Any]:
         """What `heptad validate --format json` prints."""

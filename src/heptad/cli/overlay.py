@@ -11,9 +11,8 @@ from heptad.cli import options
 from heptad.cli.changes_view import show_changes
 from heptad.cli.difference_view import show_difference
 from heptad.cli.terminal import emit_json, heading, note, paragraph, table
-from heptad.cli.validate import show_findings
+from heptad.cli.validate import error_count, show_findings
 from heptad.core.plan import json_values
-from heptad.core.text import counted
 from heptad.files.documents import read_document
 from heptad.files.reading import InputFile
 
@@ -117,8 +116,7 @@ def _refusal(error: "heptad.ValidationError", format: str, outcome: str) -> hept
         emit_json(error.report.to_dict())
     else:
         show_findings(error.report.findings)
-    errors = sum(finding.severity == "error" for finding in error.report.findings)
-    return heptad.HeptadError(f"{error.report.checked[0]}: {counted(errors, 'error')}. {outcome}")
+    return heptad.HeptadError(f"{error.report.checked[0]}: {error_count(error.report)}. {outcome}")
 
 
 def _show(result: "heptad.OverlayResult", format: str) -> None:

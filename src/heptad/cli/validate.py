@@ -28,11 +28,15 @@ def validate(files: tuple[str, ...], format: str, workspace: Path) -> None:
         emit(report.to_turtle())
     else:
         show_findings(report.findings)
-        errors = sum(finding.severity == "error" for finding in report.findings)
-        verdict = f"Does not conform: {counted(errors, 'error')}" if errors else "Conforms"
+        verdict = "Conforms" if report.conforms else f"Does not conform: {error_count(report)}"
         paragraph(f"{verdict}. Checked {listing(report.checked)}.", bold=True)
     if not report.conforms:
         click.get_current_context().exit(1)
+
+
+def error_count(report: "heptad.ValidationReport") -> str:
+    """As in "2 errors"."""
+    return counted(sum(finding.severity == "error" for finding in report.findings), "error")
 
 
 def show_findings(findings: Sequence["Finding"]) -> None:

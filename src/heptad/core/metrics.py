@@ -6,14 +6,19 @@ from heptad.core.arrays import Floats
 
 
 def satisfaction_ratios(coverage: Floats, required: Floats) -> Floats:
-    """min(c / τ, 1) for each dimension that is required."""
+    """min(c / τ, 1) for each dimension that is required. Axes before the last are kept."""
     wanted = required > 0
-    return np.minimum(coverage[wanted], required[wanted]) / required[wanted]
+    return np.minimum(coverage[..., wanted], required[wanted]) / required[wanted]
+
+
+def satisfaction(coverage: Floats, required: Floats) -> Floats:
+    """Σ min(c, τ) / Σ τ. Axes before the last are kept."""
+    return np.asarray(np.minimum(coverage, required).sum(axis=-1) / required.sum())
 
 
 def satisfaction_coverage(coverage: Floats, required: Floats) -> float:
-    """Σ min(c, τ) / Σ τ."""
-    return _share(np.minimum(coverage, required).sum(), required.sum())
+    """The satisfaction of one plan."""
+    return min(1.0, float(satisfaction(coverage, required)))
 
 
 def resource_efficiency(coverage: Floats, required: Floats) -> float:

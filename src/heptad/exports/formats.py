@@ -15,7 +15,7 @@ from heptad.exports.workbooks import workbook
 from heptad.graph.ds8 import ds8_csv, ds8_rows
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.runs import Run
-from heptad.graph.statements import Statements
+from heptad.graph.statements import Statements, in_graph
 
 NamedGraphs = Callable[[], dict[NamedNode, Statements]]
 """Gives the graphs that the knowledge was resolved from, which takes a moment."""
@@ -38,12 +38,12 @@ def _rdf(syntax: RdfFormat) -> Format:
 
     def of_run(run: Run) -> bytes:
         quads = rdf.standalone(run)
-        return rdf.serialised(rdf.in_graph(run.iri, quads) if has_graphs else quads, syntax)
+        return rdf.serialised(in_graph(run.iri, quads) if has_graphs else quads, syntax)
 
     def of_knowledge(knowledge: Knowledge, graphs: NamedGraphs) -> bytes:
         quads = knowledge.statements()
         for name, graph in graphs().items() if has_graphs else ():
-            quads += rdf.in_graph(name, graph)
+            quads += in_graph(name, graph)
         return rdf.serialised(quads, syntax)
 
     return Format(

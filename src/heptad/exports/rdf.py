@@ -1,7 +1,5 @@
 """RDF exports. That of a run carries all the knowledge that it refers to, and so stands alone."""
 
-from collections.abc import Iterable
-
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
 
 from heptad.exports.jsonld import compact_json_ld
@@ -45,11 +43,6 @@ def reachable(knowledge: EmbeddedStore, start: list[Quad]) -> list[Quad]:
 def _asserting(knowledge: EmbeddedStore, node: NamedNode) -> list[NamedNode]:
     records = knowledge.subjects(HEP.subject, node)
     return [overlay for record in records for overlay in knowledge.subjects(HEP.asserts, record)]
-
-
-def in_graph(name: NamedNode, quads: Iterable[Quad]) -> list[Quad]:
-    """The same statements in a named graph."""
-    return [Quad(quad.subject, quad.predicate, quad.object, name) for quad in quads]
 
 
 def serialised(quads: list[Quad], syntax: RdfFormat) -> bytes:

@@ -12,11 +12,10 @@ from heptad.graph.vocabulary import PREFIXES
 _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U0000([0-9A-Fa-f]{4})")
 _SERVICE = re.compile("(s)e(rvice)", re.IGNORECASE)
 _GRAPH_WORD = re.compile("(?<![?$])(graph|from)", re.IGNORECASE)
-_UPDATE = re.compile(
-    r"(?:\s|#[^\n\r]*+|PREFIX\s*+[^\s:<]*+:\s*+<[^>]*+>|BASE\s*+<[^>]*+>)*+"
-    r"(INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)",
-    re.IGNORECASE,
+_PROLOGUE = re.compile(
+    r"(?:\s|#[^\n\r]*+|PREFIX\s*+[^\s:<]*+:\s*+<[^>]*+>|BASE\s*+<[^>]*+>)*+", re.IGNORECASE
 )
+_UPDATE = re.compile("INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH", re.IGNORECASE)
 
 
 def check_query(text: str, place: str = "query") -> None:
@@ -26,9 +25,9 @@ def check_query(text: str, place: str = "query") -> None:
     inside a string, an IRI, a comment or a name, and as a keyword it no longer does.
     """
     plain = _ESCAPE.sub(_letter, text)
-    if update := _UPDATE.match(plain):
+    if update := _UPDATE.match(after_prologue(plain)):
         raise InputError(
-            f"{place}: {update[1].upper()} is an update, and the graph is read-only here. "
+            f"{place}: {update[0].upper()} is an update, and the graph is read-only here. "
             "Change the knowledge with `heptad overlay add`."
         )
     if _depth(plain) > limits.NESTING:
@@ -39,6 +38,11 @@ def check_query(text: str, place: str = "query") -> None:
         raise InputError(_syntax_message(place, plain, str(error))) from None
     except (RuntimeError, OSError, ValueError) as error:
         raise InputError(f"{place}: cannot be evaluated ({error}). Use standard SPARQL.") from None
+
+
+def after_prologue(text: str) -> str:
+    """A query without its opening comments, PREFIX and BASE."""
+    return _PROLOGUE.sub("", text, count=1)
 
 
 def reads_named_graphs(text: str) -> bool:

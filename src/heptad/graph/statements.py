@@ -50,6 +50,11 @@ def named_subjects(quads: Iterable[Quad]) -> list[NamedNode]:
     return list(dict.fromkeys(q.subject for q in quads if isinstance(q.subject, NamedNode)))
 
 
+def in_graph(name: NamedNode, quads: Iterable[Quad]) -> list[Quad]:
+    """The same statements in a named graph."""
+    return [Quad(quad.subject, quad.predicate, quad.object, name) for quad in quads]
+
+
 class Statements:
     """Triples in the order that they were made."""
 

@@ -41,10 +41,6 @@ class EmbeddedStore(Store):
         """Add statements to the graphs that they name, which is mostly the default graph."""
         self.oxigraph.bulk_extend(quads)
 
-    def add_named(self, name: ox.NamedNode, quads: Iterable[ox.Quad]) -> None:
-        """Add statements to a named graph."""
-        self.add(ox.Quad(quad.subject, quad.predicate, quad.object, name) for quad in quads)
-
     def match(self, subject: Any, predicate: Any = None, value: Any = None) -> list[ox.Quad]:
         """The statements of the default graph that fit a pattern."""
         return list(self.oxigraph.quads_for_pattern(subject, predicate, value, ox.DefaultGraph()))

@@ -37,6 +37,11 @@ class Finding:
         return f"{place}{self.subject}{found}: {self.message}"
 
 
+def errors_in(found: Iterable[Finding]) -> list[Finding]:
+    """Without the warnings."""
+    return [finding for finding in found if finding.severity == "error"]
+
+
 def findings(
     report: Iterable[Quad],
     store: EmbeddedStore,

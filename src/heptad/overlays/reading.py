@@ -49,7 +49,7 @@ def _read_table(
         survey.read_category_scores(survey.read_category_table(file), draft)
         return True
     with suppress(HeaderNotFoundError):
-        sheets.read_controls(
+        sheets.read_control_rows(
             sheets.read_control_table(file, headers), draft, knowledge, whole=whole
         )
         return True

@@ -11,6 +11,7 @@ from heptad.core.errors import InputError
 from heptad.core.settings import Settings
 from heptad.game.clusters import cluster_labels, clustered
 from heptad.game.maid import Maid, correlation_matrix
+from heptad.selection.problem import joint_coverage
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +62,7 @@ class Pool:
 
     def coverage(self, controls: Flags) -> Floats:
         """Shape (dimension,)."""
-        values = self.values[controls]
-        return np.asarray(values.sum(axis=0) if self.additive else values.max(axis=0, initial=0))
+        return joint_coverage(self.values[controls], self.additive)
 
     def activity_mitigated(self, controls: Flags) -> float:
         """Σ w(t) over the techniques that at least one of these controls mitigates."""

@@ -12,13 +12,11 @@ from typing import Any
 import pyoxigraph as ox
 
 from heptad.core.errors import ServiceError
+from heptad.graph.guard import after_prologue
 from heptad.graph.store import Answer, EmbeddedStore, Store
 from heptad.graph.vocabulary import PREFIXES, XSD
 from heptad.remote.connection import Connection
 
-_PROLOGUE = re.compile(
-    r"(?:\s|#[^\n\r]*+|PREFIX\s*+[^\s:<]*+:\s*+<[^>]*+>|BASE\s*+<[^>]*+>)*+", re.I
-)
 _ROUNDING_STORES = ("virtuoso",)
 _EXACT = "__exact"
 
@@ -82,8 +80,8 @@ class RemoteGraphs(Store):
         self, text: str, names: list[str], rounded: list[str], page: int | None
     ) -> list[Any]:
         """The query as a subquery, with each double also as text, a page at a time if need be."""
-        start = len(_PROLOGUE.match(text)[0])  # type: ignore[index]
-        prologue, body = text[:start], text[start:]
+        body = after_prologue(text)
+        prologue = text.removesuffix(body)
         if re.search(r"(?<![\w?$:])FROM\s*(NAMED\b|<|\w*:)", body, re.I):
             if page:
                 raise self._cut()

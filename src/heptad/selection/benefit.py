@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from heptad.core.arrays import Flags, Floats
+from heptad.core.metrics import satisfaction, satisfaction_ratios
 from heptad.selection.problem import Problem
 
 THREAT_WEIGHT = 0.25
@@ -25,14 +26,7 @@ def fit(covered: Floats, required: Floats) -> Floats:
 
 def balanced_fit(covered: Floats, required: Floats) -> Floats:
     """1 − the mean, over the required dimensions, of (max(0, τ − c) / τ)²."""
-    wanted = required > 0
-    met = np.minimum(covered[..., wanted], required[wanted]) / required[wanted]
-    return np.asarray(1 - ((1 - met) ** 2).mean(axis=-1))
-
-
-def satisfaction(covered: Floats, required: Floats) -> Floats:
-    """Σ min(c, τ) / Σ τ."""
-    return np.asarray(np.minimum(covered, required).sum(axis=-1) / required.sum())
+    return np.asarray(1 - ((1 - satisfaction_ratios(covered, required)) ** 2).mean(axis=-1))
 
 
 def mitigation(depth: Floats) -> Floats:
@@ -82,8 +76,10 @@ class Benefit:
         return after - self._combined(covered, depth) + sums(self.per_option, chosen)
 
     def _combined(self, covered: Floats, depth: Floats) -> Floats:
-        closeness = balanced_fit if self.short_of_budget else fit
-        if not self.problem.additive:
-            closeness = satisfaction
         defence = (mitigation(depth) @ self.per_target.T).min(axis=-1)
-        return np.asarray(closeness(covered, self.problem.required) + defence)
+        return np.asarray(self._closeness(covered) + defence)
+
+    def _closeness(self, covered: Floats) -> Floats:
+        if not self.problem.additive:
+            return satisfaction(covered, self.problem.required)
+        return (balanced_fit if self.short_of_budget else fit)(covered, self.problem.required)

@@ -9,6 +9,11 @@ from heptad.core.arrays import TOLERANCE, Flags, Floats, Ints
 from heptad.selection.bundles import Bundles
 
 
+def joint_coverage(values: Floats, additive: bool) -> Floats:
+    """Of some controls, from shape (control, dimension): their sum, or under `peak` the most."""
+    return np.asarray(values.sum(axis=0) if additive else values.max(axis=0, initial=0))
+
+
 @dataclass(frozen=True, eq=False)
 class Threat:
     """What the options do against attackers. A *target* is a technique or a STRIDE-LM threat."""
@@ -65,9 +70,7 @@ class Problem:
 
     def coverage(self, chosen: Flags) -> Floats:
         """c, shape (dimension,)."""
-        values = self.values[chosen]
-        added = values.sum(axis=0) if self.additive else values.max(axis=0, initial=0)
-        return self.combine(self.in_place, added)
+        return self.combine(self.in_place, joint_coverage(self.values[chosen], self.additive))
 
     def combine(self, covered: Floats, added: Floats) -> Floats:
         """The coverage after adding to it."""
