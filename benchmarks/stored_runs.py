@@ -10,10 +10,9 @@ import heptad
 from benchmarks.harness import HEPTAD, PLAIN, Report, medians, run, scratch
 from heptad.graph.library import named_query
 from heptad.graph.vocabulary import control_iri, thing
-from tests.servers import heptad_server
+from tests.servers import RUNAWAY, heptad_server
 
 RUNS = 1000
-RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a hep:uses ?b . ?c hep:uses ?d . ?e hep:uses ?f }"
 
 
 def store_run(values: list[float]) -> tuple[str, str]:

@@ -10,6 +10,9 @@ from contextlib import contextmanager
 
 import httpx
 
+RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a hep:uses ?b . ?c hep:uses ?d . ?e hep:uses ?f }"
+"""A query that takes far too long, and little memory."""
+
 _VIRTUOSO = """[Database]
 DatabaseFile = data.db
 ErrorLogFile = data.log

@@ -12,11 +12,10 @@ from SPARQLWrapper import GET, JSON, POST, POSTDIRECTLY, URLENCODED, XML, SPARQL
 import heptad
 from heptad.graph.vocabulary import PREFIXES
 from tests.conftest import need, tool
-from tests.servers import heptad_server
+from tests.servers import RUNAWAY, heptad_server
 from tests.test_overlays import sheet
 
 NEEDS = "SELECT ?id WHERE { control:ac-3 hep:needs/skos:notation ?id }"
-RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a hep:uses ?b . ?c hep:uses ?d . ?e hep:uses ?f }"
 
 
 @pytest.fixture(scope="module")

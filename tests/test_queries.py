@@ -8,6 +8,7 @@ import rdflib
 
 import heptad
 from heptad.files.resources import DATA
+from heptad.graph.guard import reads_named_graphs
 from heptad.graph.library import named_query
 from heptad.graph.vocabulary import control_iri, local_name, thing
 from heptad.sources.facts import load_facts
@@ -216,3 +217,23 @@ def test_a_syntax_error_points_at_the_place(cli):
         True,
     )
     assert "Declare the prefix" in cli("query", "ASK { ?s foaf:name ?o }").err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ASK FROM graph:ctid { ?s ?p ?o }",
+        "ask{gRaPh?g{?s ?p ?o}}",
+        "ASK { # a remark\rGRAPH ?g { ?s ?p ?o } }",
+        "ASK {\n# a remark\rGRAPH ?g { ?s ?p ?o } }",
+        "ASK { BIND('''a\n#''' AS ?x) GRAPH ?g { ?s ?p ?o } }",
+        "ASK { FILTER(1<2)GRAPH#>\n?g { ?s ?p ?o } }",
+    ],
+)
+def test_the_named_graphs_are_there_however_they_are_asked_for(text):
+    assert heptad.query(text).boolean
+
+
+def test_no_named_query_pays_for_the_named_graphs_without_using_them():
+    paying = [named.name for named in heptad.queries() if reads_named_graphs(named.text)]
+    assert paying == [named.name for named in heptad.queries() if "GRAPH " in named.text]

@@ -11,7 +11,7 @@ from heptad.graph.vocabulary import PREFIXES
 
 _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U0000([0-9A-Fa-f]{4})")
 _SERVICE = re.compile("(s)e(rvice)", re.IGNORECASE)
-_GRAPH_WORD = re.compile("(?<![?$])(graph|from)", re.IGNORECASE)
+_GRAPH_WORD = re.compile("graph|from", re.IGNORECASE)
 _PROLOGUE = re.compile(
     r"(?:\s|#[^\n\r]*+|PREFIX\s*+[^\s:<]*+:\s*+<[^>]*+>|BASE\s*+<[^>]*+>)*+", re.IGNORECASE
 )
@@ -46,8 +46,16 @@ def after_prologue(text: str) -> str:
 
 
 def reads_named_graphs(text: str) -> bool:
-    """False only for a query that surely does not."""
-    return bool(_GRAPH_WORD.search(_ESCAPE.sub(_letter, text)))
+    """False only for a query that surely does not. It needs no parser, and so no time limit.
+
+    >>> reads_named_graphs("# Where from?\\nASK { ?graph prov:wasDerivedFrom ?from }")
+    False
+    """
+    plain = _ESCAPE.sub(_letter, text)
+    if not re.search("'''|\"\"\"", plain):
+        # Only a long string could make such a line anything but a comment.
+        plain = re.sub(r"(?m)^[ \t]*#[^\n\r\\]*", "", plain)
+    return bool(_GRAPH_WORD.search(re.sub(r"[?$:][A-Za-z]\w*", "", plain, flags=re.ASCII)))
 
 
 def _depth(text: str) -> int:
