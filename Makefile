@@ -48,5 +48,5 @@ lock:
 lowest:
 	uv venv --quiet --clear --python 3.11 .tools/lowest
 	uv pip compile --quiet --python-version 3.11 --resolution lowest-direct pyproject.toml --all-extras -o .tools/lowest/lowest.txt
-	uv pip install --quiet --python .tools/lowest -r .tools/lowest/lowest.txt --group dev --editable .
+	uv pip install --quiet --python .tools/lowest -r .tools/lowest/lowest.txt --group dev --group peers --editable .
 	.tools/lowest/bin/pytest -q -n auto
