@@ -59,7 +59,7 @@ def enlarge(folder: Path, times: int, pool: set[str]) -> None:
 
 def round_cost(data: Path) -> float:
     """Microseconds for each further round of Hedge."""
-    pool = Pool.of(extract_catalogue(build(*read_data(data))[0]), Settings())
+    pool = Pool.of(extract_catalogue(build(*read_data(data))), Settings())
     payoffs = tabulate(pool.maid(pool.members, Settings()), Constants())
     short, long = medians(
         *(partial(explore, payoffs, REQUIRED, "hedge", 0, n) for n in (200, 2200))
@@ -69,7 +69,7 @@ def round_cost(data: Path) -> float:
 
 def main() -> None:
     report = Report()
-    catalogue = extract_catalogue(build(*read_data(SHIPPED_DATA))[0])
+    catalogue = extract_catalogue(build(*read_data(SHIPPED_DATA)))
     warm = {}
     with scratch() as folder:
         for times in (1, 10, 100):
@@ -83,7 +83,7 @@ def main() -> None:
             report.figure(f"{times}×: controls recommended", len(plan["controls"]))
             report.figure(f"{times}×: proved gap, %", 100 * plan["gap"])
             report.figure(f"{times}×: first run, seconds", first.seconds)
-            report.figure(f"{times}×: first run, megabytes", first.megabytes)
+            report.figure(f"{times}×: first run, megabytes", first.megabytes, most=1000)
             report.figure(f"{times}×: warm, seconds", warm[times])
             report.figure(f"{times}×: warm, megabytes", runs[1].megabytes, most=1000)
         report.figure("10× / 1×, warm", warm[10] / warm[1], most=10)

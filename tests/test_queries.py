@@ -16,7 +16,7 @@ from tests.conftest import ids
 from tests.test_overlays import sheet
 from tests.test_situation import DS8, POOL
 
-FACTS = load_facts(DATA)
+FACTS = {name: list(rows) for name, rows in load_facts(DATA).items()}
 HELPS = defaultdict(set)
 for row in FACTS["control_techniques"]:
     HELPS[row["technique"]].add(row["control"])

@@ -58,7 +58,9 @@ def test_a_change_fails_exactly_its_shape_on_exactly_its_node(example, case):
 def test_a_second_engine_agrees(example, case):
     store = changed(example, case[2]) if case else EmbeddedStore(example[1])
     shapes = shapes_graph(*ALL_SHAPES).serialize(format="nt").encode()
-    _, report, _ = peer("shifty").validate(store.sorted_ntriples(), shapes, graph_mode="data")
+    _, report, _ = peer("shifty").validate(
+        b"".join(store.sorted_ntriples()), shapes, graph_mode="data"
+    )
     found = {
         (local_name(str(shape)), spelt(example, str(report.value(result, rdflib.SH.focusNode))))
         for result, shape in report.subject_objects(rdflib.SH.sourceShape)
@@ -68,7 +70,9 @@ def test_a_second_engine_agrees(example, case):
 
 def test_a_second_engine_accepts_the_shipped_graph(knowledge):
     shapes = shapes_graph(*ALL_SHAPES).serialize(format="nt").encode()
-    assert peer("shifty").validate(knowledge.store.sorted_ntriples(), shapes, graph_mode="data")[0]
+    assert peer("shifty").validate(
+        b"".join(knowledge.store.sorted_ntriples()), shapes, graph_mode="data"
+    )[0]
 
 
 def test_every_shape_has_an_example():

@@ -18,7 +18,7 @@ from tests.conftest import spawn
 
 @pytest.fixture(scope="module")
 def facts():
-    return load_facts(DATA)
+    return {name: list(rows) for name, rows in load_facts(DATA).items()}
 
 
 @pytest.fixture(scope="module")

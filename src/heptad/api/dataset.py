@@ -67,7 +67,7 @@ def build_dataset(
     harvest, manifest = harvest_sources(
         Path(sources), Path(labels or SHIPPED_DATA / "labels"), chosen
     )
-    view, _ = build(harvest.facts, manifest)
+    view = build(harvest.facts, manifest)
     if errors := findings(check(view, ("knowledge",)), view, {}):
         raise InputError(
             f"{labels or sources}: {errors[0]} Nothing was written; {len(errors)} in all."
@@ -101,11 +101,11 @@ def build_dataset(
 def _compared_with_present(built: Knowledge) -> tuple[dict[str, str], tuple[Change, ...]]:
     """There is nothing to compare with where the data folder is new or incomplete."""
     try:
-        manifest = read_data(DATA)[1]
+        manifest, present = read_data(DATA)[1], Site(None).knowledge
     except (OSError, ValueError, KeyError):
         return {}, ()
     versions = {name: entry["version"] for name, entry in manifest.items()}
-    return versions, changes(Site(None).knowledge, built)
+    return versions, changes(present, built)
 
 
 def load_statements(catalogue: Item, *, workspace: WorkspacePath) -> int:

@@ -11,7 +11,7 @@ from pyoxigraph import NamedNode, Quad
 from heptad.core.errors import InputError, StorageError
 from heptad.files.resources import DATA
 from heptad.graph import cache
-from heptad.graph.building import build, read_data
+from heptad.graph.building import build, build_parts, read_data
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Overlay
 from heptad.graph.overlay_folder import Files, OverlayFolder
@@ -91,7 +91,7 @@ class Site:
         """From this process, else from the cache, else built."""
         knowledge = _recent.get(key) or cache.cached(key)
         if knowledge is None:
-            knowledge = Knowledge.of(build(*read_data(DATA), overlays())[0])
+            knowledge = Knowledge.of(build(*read_data(DATA), overlays())).unloaded()
             _uncached.add(key)
         _recent[key] = knowledge
         for old in list(_recent)[:-_REMEMBERED]:
@@ -110,7 +110,7 @@ class Site:
 
     def named_graphs(self) -> dict[NamedNode, Statements]:
         """The graphs that the knowledge is resolved from. A shared store keeps only the result."""
-        return {} if self.shared else build(*read_data(DATA), self.overlays)[1]
+        return {} if self.shared else build_parts(*read_data(DATA), self.overlays)
 
     @property
     def runs(self) -> RunStore:

@@ -1,8 +1,9 @@
 """The built graph, kept between commands. It is disposable: a miss or a fault only costs time."""
 
 import hashlib
-import json
+import marshal
 import os
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -29,7 +30,7 @@ def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
             path for part in ("core", "graph", "scoring") for path in _CODE.glob(f"{part}/*.py")
         ),
     ]
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(sys.version.encode())  # marshal's format is one Python's own.
     for content in (*(path.read_bytes() for path in paths), *extra):
         digest.update(hashlib.sha256(content).digest())
     return digest.hexdigest()
@@ -43,15 +44,13 @@ def cached(key: str) -> Knowledge | None:
         return None
     if checksum != _checksum(content):
         return None
-    header, _, packed = content.partition(b"\n")
-    return Knowledge(packed=packed, **json.loads(header))
+    return Knowledge(*marshal.loads(content))
 
 
 def keep(key: str, knowledge: Knowledge) -> None:
     """Store the graph and its answers to the engine's queries, and drop the oldest entries."""
-    names = [f"engine/{path.stem}" for path in sorted(resources.QUERIES.glob("engine/*.rq"))]
-    header = {"digest": knowledge.digest, "answers": {n: knowledge.select(n) for n in names}}
-    content = json.dumps(header).encode() + b"\n" + knowledge.packed
+    # Unlike JSON, marshal writes an IRI once however many rows have it.
+    content = marshal.dumps((knowledge.digest, knowledge.packed, knowledge.engine_inputs()))
     with suppress(StorageError, OSError):
         write_whole(_folder() / f"{key}.graph", _checksum(content) + b"\n" + content)
         entries = _folder().glob(f"{'?' * len(key)}.graph")

@@ -1,6 +1,5 @@
 """The fact tables as RDF, one graph for each source."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 from pyoxigraph import NamedNode
@@ -9,7 +8,7 @@ from heptad.core.dimensions import DIMENSIONS
 from heptad.graph.ontology import ontology_statements
 from heptad.graph.statements import Description, Statements
 from heptad.graph.vocabulary import HEP, PROV, RDFS, SKOS, control_iri, local_name, thing
-from heptad.sources.facts import D3FEND, Facts
+from heptad.sources.facts import D3FEND, Facts, Manifest
 
 _CONTROL_CLASSES = {
     "control": HEP.Control,
@@ -25,11 +24,11 @@ _ATTACK_PAGES = {
 }
 
 Graphs = Mapping[str, Statements]
+"""By the local name of a source."""
 
 
-def source_graphs(facts: Facts, manifest: Mapping[str, Mapping[str, str]]) -> Graphs:
-    """Convert every table. The keys are the local names of the sources."""
-    graphs: Graphs = defaultdict(Statements)
+def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
+    """Add every table's statements to the graph of its source."""
     for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
         convert(facts, graphs)
     for name, entry in manifest.items():
@@ -40,7 +39,6 @@ def source_graphs(facts: Facts, manifest: Mapping[str, Mapping[str, str]]) -> Gr
         )
         release = {HEP.version: entry["version"], HEP.digest: entry["sha256"]}
         graphs[source].about(thing("source", source), None, release)
-    return dict(graphs)
 
 
 def assessment(

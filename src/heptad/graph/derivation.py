@@ -60,8 +60,8 @@ class _Scorer:
         return self.scores[measure]
 
 
-def derive_scores(store: Store) -> Statements:
-    """Every control's metrics, partial scores and total, and whether it is implementable."""
+def derive_scores(store: Store, graph: Statements) -> None:
+    """Add every control's metrics, partial scores and total, and whether it is implementable."""
     controls = list({row["control"]: row for row in store.select("scoring/controls")}.values())
     metrics = attack_metrics(_matrices(store, [row["control"] for row in controls]))
     baselines = {row["id"]: row["lowest"] for row in store.select("engine/baselines")}
@@ -79,7 +79,6 @@ def derive_scores(store: Store) -> Statements:
     overlays = defaultdict(list)
     for row in store.select("scoring/overlays"):
         overlays[row["measure"], row["control"]].append(NamedNode(row["overlay"]))
-    graph = Statements()
     for at, row in enumerate(controls):
         control = row["control"]
         scorer = _Scorer(graph, control, asserted[control])
@@ -99,7 +98,6 @@ def derive_scores(store: Store) -> Statements:
         mean = total_score([part.value for part in parts], implementable=True)
         ungated = scorer.add("ungated", mean, (part.node for part in parts))
         scorer.add("total", total_score([ungated.value], implementable), [ungated.node])
-    return graph
 
 
 def _add_expert(scorer: _Scorer, links: Sequence[Row], overlays: list[NamedNode]) -> None:

@@ -13,7 +13,10 @@ from heptad.core.catalogue import Catalogue, Preset
 from heptad.core.errors import StorageError
 from heptad.core.names import ControlNames
 from heptad.graph.extraction import extract_catalogue, extract_names, extract_presets
+from heptad.graph.library import query_names
 from heptad.graph.store import Answer, EmbeddedStore, Row, Store
+
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 class Knowledge(Store):
@@ -30,8 +33,11 @@ class Knowledge(Store):
     @classmethod
     def of(cls, store: EmbeddedStore) -> "Knowledge":
         """Take a store's default graph. Hashing after loading evens out literals' spellings."""
-        text = store.sorted_ntriples()
-        knowledge = cls(hashlib.sha256(text).hexdigest(), gzip.compress(text, 3, mtime=0))
+        digest, packer, packed = hashlib.sha256(), zlib.compressobj(3, wbits=_GZIP), bytearray()
+        for text in store.sorted_ntriples():
+            digest.update(text)
+            packed += packer.compress(text)
+        knowledge = cls(digest.hexdigest(), bytes(packed + packer.flush()))
         knowledge.store = store
         return knowledge
 
@@ -53,6 +59,14 @@ class Knowledge(Store):
         if name not in self.answers:
             self.answers[name] = super().select(name)
         return self.answers[name]
+
+    def engine_inputs(self) -> dict[str, list[Row]]:
+        """The rows of each of the engine's queries."""
+        return {name: self.select(name) for name in query_names("engine/")}
+
+    def unloaded(self) -> "Knowledge":
+        """The same without its store, which takes most of the memory and which no plan needs."""
+        return Knowledge(self.digest, self.packed, self.engine_inputs())
 
     @cached_property
     def store(self) -> EmbeddedStore:

@@ -58,6 +58,11 @@ def named_query(name: str) -> NamedQuery:
     return NamedQuery(name, (QUERIES / f"{name}.rq").read_text(encoding="utf-8"))
 
 
+def query_names(folder: str = "") -> list[str]:
+    """Of the files directly in queries/, or in one of its folders, such as `engine/`."""
+    return sorted(folder + path.stem for path in QUERIES.glob(f"{folder}*.rq"))
+
+
 def public_queries() -> dict[str, NamedQuery]:
     """The queries offered to users: those directly in queries/."""
-    return {name: named_query(name) for name in sorted(p.stem for p in QUERIES.glob("*.rq"))}
+    return {name: named_query(name) for name in query_names()}

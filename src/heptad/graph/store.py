@@ -1,8 +1,9 @@
 """The one way to run a query, and the embedded store that it usually runs on."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pyoxigraph as ox
@@ -54,10 +55,13 @@ class EmbeddedStore(Store):
         """The values of a property, as terms in a steady order."""
         return sorted((quad.object for quad in self.match(subject, predicate)), key=str)
 
-    def sorted_ntriples(self) -> bytes:
-        """The default graph in one canonical text."""
-        dump = self.oxigraph.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.DefaultGraph())
-        return b"\n".join(sorted((dump or b"").split(b"\n"))).lstrip() + b"\n"
+    def sorted_ntriples(self) -> Iterator[bytes]:
+        """The default graph in one canonical text, a subject at a time."""
+        rows: Any = self.query("SELECT DISTINCT ?s { ?s ?p ?o }")
+        for subject in sorted((row[0] for row in rows), key=str):
+            quads = self.oxigraph.quads_for_pattern(subject, None, None, ox.DefaultGraph())
+            text = ox.serialize(quads, format=ox.RdfFormat.N_TRIPLES) or b""
+            yield b"".join(sorted(text.splitlines(keepends=True)))
 
 
 def rows_of(answer: Answer) -> list[Row]:
@@ -78,5 +82,5 @@ def grouped(rows: Iterable[Row], key: str) -> defaultdict[Any, list[Row]]:
 
 def _plain(term: Any) -> Any:
     if type(term) is ox.NamedNode:
-        return term.value
+        return sys.intern(term.value)
     return from_literal(term) if type(term) is ox.Literal else term and str(term)

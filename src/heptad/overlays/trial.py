@@ -29,7 +29,7 @@ def try_overlays(
     """Validate the nodes that the `changed` overlays speak of, and what linked to those gone."""
     from heptad.graph.shacl import check
 
-    view = build(*read_data(DATA), overlays)[0]
+    view = build(*read_data(DATA), overlays)
     focus = {thing("measure", "survey")}
     for overlay in changed:
         focus |= set(named_subjects(overlay.statements))

@@ -1,14 +1,16 @@
 """The fact tables: what each holds, and how they are kept as CSV under data/facts."""
 
 import csv
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from heptad.core.dimensions import DIMENSIONS
 
 Fact = dict[str, str]
-Facts = Mapping[str, Sequence[Fact]]
+Facts = Mapping[str, Iterable[Fact]]
+Manifest = dict[str, dict[str, str]]
+"""For each source: its file's name, its version and the SHA-256 of its unpacked bytes."""
 
 D3FEND = "http://d3fend.mitre.org/ontologies/d3fend.owl#"
 
@@ -90,9 +92,14 @@ def fact_path(data: Path, table: str) -> Path:
 
 
 def load_facts(data: Path) -> Facts:
-    """Read the tables that `dataset build` wrote."""
-    facts = {}
-    for table in COLUMNS:
-        with fact_path(data, table).open(encoding="utf-8", newline="") as stream:
-            facts[table] = list(csv.DictReader(stream))
-    return facts
+    """The tables that `dataset build` wrote. Each is read as it is gone through."""
+    return {table: _StoredTable(fact_path(data, table)) for table in COLUMNS}
+
+
+@dataclass(frozen=True)
+class _StoredTable:
+    path: Path
+
+    def __iter__(self) -> Iterator[Fact]:
+        with self.path.open(encoding="utf-8", newline="") as stream:
+            yield from csv.DictReader(stream)

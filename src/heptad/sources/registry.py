@@ -10,10 +10,7 @@ from pathlib import Path
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.files.reading import InputFile
 from heptad.sources import attack, csf, ctid, d3fend, labels, nist
-from heptad.sources.facts import Harvest
-
-Manifest = dict[str, dict[str, str]]
-"""For each source: its file's name, its version and the SHA-256 of its unpacked bytes."""
+from heptad.sources.facts import Harvest, Manifest
 
 
 @dataclass(frozen=True)
