@@ -12,7 +12,9 @@ import heptad
 from heptad import InputError, InputFile
 from heptad.inputs.control_lists import read_controls
 from heptad.inputs.costs import read_costs
+from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import read_profile
+from heptad.overlays.reading import read_draft
 
 SHEET = [["Control", "Status", "Cost"], ["AC-2", "Implemented", "1.5"], ["AU-6", "Planned", "20"]]
 
@@ -83,6 +85,8 @@ def test_every_ordinary_sheet_reads_the_same(have, knowledge, form):
         "AC-2,implemented\nSI-4,x\nAU-6,in progress\nCP-9 n\n",
         "Control,Control ID\nAccount Management,AC-2\nSystem Monitoring,SI-4\n",
         '["AC-2", "SI-4"]',
+        "AC-2\n# Controls\nSI-4\n",
+        "Controls\nAC-2, SI-4\n",
     ],
 )
 def test_ways_to_write_a_list(have, content):
@@ -102,6 +106,7 @@ def test_ways_to_write_a_list(have, content):
         ("control,status\nAC-2,\nAC-3,done", ["AC-3"], "without a status: AC-2"),
         ("control,progress\nAC-2,planned", ["AC-2"], "Not read: progress"),
         ("control,in place,status\nAC-2,no,done", ["AC-2"], "and not from 'in place'"),
+        ("AC-2\nControls\nAC-3", ["AC-3"], "above the header: 'AC-2'"),
         ("", [], "names no control"),
     ],
 )
@@ -218,3 +223,32 @@ def test_a_choice_between_two_columns_is_said(knowledge, headers, read, other):
     costs = read_costs(file, knowledge.names)
     assert costs.by_control == {"AC-2": 3}
     assert costs.notes == (f"c.csv: the cost is read from '{read}', and not from '{other}'.",)
+
+
+OPPONENTS = [["Opponent", "Fear"], ["APT29", "0.5"], ["T1486", "1"]]
+MAPPINGS = [
+    ["#curie_map:", "", ""],
+    ["#  attack: https://attack.mitre.org/techniques/", "", ""],
+    ["subject_id", "predicate_id", "object_id"],
+    ["control:sc-5", "hep:mitigates", "attack:T1498"],
+]
+
+
+@pytest.mark.parametrize("form", ordinary_forms(OPPONENTS))
+def test_every_ordinary_sheet_of_opponents_reads_the_same(knowledge, form):
+    file = InputFile.unpack("sheet.csv", ordinary_forms(OPPONENTS)[form])
+    assert [each.id for each in read_opponents(file, knowledge)[0]] == ["G0016", "T1486"]
+
+
+def test_an_empty_list_of_opponents_is_said(knowledge):
+    found = read_opponents(InputFile("a.txt", b"# none yet"), knowledge)
+    assert found == ((), ["against: a.txt names no opponent."])
+
+
+@pytest.mark.parametrize(
+    "form", sorted(ordinary_forms(MAPPINGS).keys() - {"case and spaces", "extra columns"})
+)
+def test_the_metadata_of_sssom_is_found_however_the_table_was_saved(knowledge, form):
+    file = InputFile.unpack("mine.tsv", ordinary_forms(MAPPINGS)[form])
+    (link,) = read_draft([file], knowledge, {}, whole=False).graph
+    assert link.object.value == "https://w3id.org/heptad/id/technique/T1498"

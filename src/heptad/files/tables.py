@@ -72,6 +72,8 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
     other_headers: tuple[str, ...]
+    preamble: tuple[str, ...]
+    """The rows above the header."""
     candidates: Mapping[str, list[str]]
     """For each column, every header that could mean it. The first is the one that was read."""
 
@@ -92,7 +94,8 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
 
     def header_in(lines: Iterable[Line]) -> tuple[Line, _Positions] | None:
         """The first row with the most known columns, so that a title is not taken for it."""
-        named = [(line, _positions(line[1], columns)) for line in islice(lines, _HEADER_WITHIN)]
+        first = (line for line in islice(lines, _HEADER_WITHIN) if not _is_comment(line[1]))
+        named = [(line, _positions(line[1], columns)) for line in first]
         complete = [found for found in named if all(name in found[1] for name in required)]
         return max(complete, key=lambda found: len(found[1]), default=None)
 
@@ -117,14 +120,20 @@ def _best_split(
 ) -> Grid:
     text = bounded_text(file)
 
-    def fit(delimiter: str) -> tuple[int, int]:
+    def fit(delimiter: str) -> tuple[int, ...]:
+        """Under a header of one cell, the rarest delimiter leaves the lines whole."""
         try:
             header = header_in(delimited_lines(file.name, text, delimiter))
         except InputError:
             return (0, text.count(delimiter))
-        return (len(header[1]), len(header[0][1])) if header else (0, 0)
+        return (len(header[1]), len(header[0][1]), -text.count(delimiter)) if header else (0, 0)
 
     return text_grid(file.name, text, max(DELIMITERS, key=fit))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A header may begin with a column called #, but not with words after the sign."""
+    return bool(cells and re.match(r"#\W*\w", cells[0])) and not any(cells[1:])
 
 
 def _positions(cells: list[str], columns: Columns) -> _Positions:
@@ -161,4 +170,5 @@ def _table(grid: Grid, header: Line, candidates: _Positions) -> Table:
         rows.append(Row(place, values, decimal_comma=grid.delimiter == ";"))
     others = (cell for at, cell in enumerate(headers) if cell and at not in positions.values())
     written = {name: [headers[at] for at in found] for name, found in candidates.items()}
-    return Table(grid.place, tuple(positions), tuple(rows), tuple(others), written)
+    above = (", ".join(filter(None, cells)) for number, cells in grid.lines if number < start)
+    return Table(grid.place, tuple(positions), tuple(rows), tuple(others), tuple(above), written)

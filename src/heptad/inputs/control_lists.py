@@ -73,6 +73,10 @@ class _Reader:
         return found
 
     def _table(self, table: Table) -> Iterator[Claim]:
+        if above := [quoted(line) for line in table.preamble if self._start.match(line)]:
+            self.notes.append(
+                f"{table.place}: not read, being above the header: {listing(above, 3)}."
+            )
         has_status = self.statuses and "status" in table.columns
         if has_status:
             self.notes += table.doubts("status")

@@ -41,7 +41,7 @@ def _read_table(
     file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
 ) -> bool:
     with suppress(HeaderNotFoundError):
-        sssom.read_mappings(file, sssom.read_mapping_table(file), draft, knowledge)
+        sssom.read_mappings(sssom.read_mapping_table(file), draft, knowledge)
         return True
     if not headers and survey.find_survey_tables(file):
         return False

@@ -1,7 +1,6 @@
 """Mappings in SSSOM's table format. A row whose predicate_modifier is Not retracts its mapping."""
 
 import re
-from itertools import takewhile
 from typing import Any
 
 from pyoxigraph import NamedNode
@@ -37,9 +36,9 @@ def read_mapping_table(file: InputFile) -> Table:
     return read_table(file, dict.fromkeys((*_REQUIRED, "predicate_modifier"), ()), _REQUIRED)
 
 
-def read_mappings(file: InputFile, table: Table, draft: Draft, knowledge: Knowledge) -> None:
+def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
     """With one of SKOS's mapping predicates, the kind of the other end says which link is meant."""
-    metadata = _metadata(file)
+    metadata = _metadata(table)
     prefixes = PREFIXES | dict(metadata.get("curie_map") or {})
     for key, term in (("mapping_set_title", RDFS.label), ("creator_label", DCT.creator)):
         if value := metadata.get(key):
@@ -66,12 +65,9 @@ def read_mappings(file: InputFile, table: Table, draft: Draft, knowledge: Knowle
             draft.state(row.place, subject, None, {predicate: value})
 
 
-def _metadata(file: InputFile) -> dict[str, Any]:
-    lines = [] if file.is_workbook else file.text().split("\n")
-    # A spreadsheet pads these lines with delimiters, and may put quotes around them.
-    lines = [line.rstrip("\t,; ").strip('"') for line in lines]
-    block = (line[1:] for line in takewhile(lambda line: line[:1] in ("#", ""), lines))
-    metadata = read_document(InputFile(f"{file.name} (metadata).yaml", "\n".join(block).encode()))
+def _metadata(table: Table) -> dict[str, Any]:
+    block = "\n".join(line[1:] for line in table.preamble if line.startswith("#"))
+    metadata = read_document(InputFile(f"{table.place} (metadata).yaml", block.encode()))
     usable = isinstance(metadata, dict) and isinstance(metadata.get("curie_map") or {}, dict)
     return metadata if usable else {}
 
