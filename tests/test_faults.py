@@ -86,11 +86,9 @@ def test_output_to_a_full_disk_or_a_closed_pipe(workspace, tmp_path, format):
             command, cwd=tmp_path, stdout=output, stderr=subprocess.PIPE, text=True
         )
         os.close(output)
-        assert (done.returncode, said in done.stderr, done.stderr.count("\n")) == (
-            1,
-            True,
-            bool(said),
-        )
+        saved, *errors = done.stderr.splitlines()
+        assert (done.returncode, saved.startswith("Saved run")) == (1, True)
+        assert [said in error for error in errors] == [True] * bool(said)
     assert len(heptad.list_runs(workspace=workspace)) == 3
 
 
@@ -179,10 +177,20 @@ def test_a_locale_that_is_not_utf_8(tmp_path):
     plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     plain |= {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "error::EncodingWarning:heptad"}
     (folder := tmp_path / "a földer #1").mkdir()
-    (folder / "é.toml").write_text('name = "Łódź"\npreset = "small-office"', "utf-8")
+    (folder / "é.toml").write_text('preset = "small-office"\nhave = "ß.txt"', "utf-8")
+    (folder / "ß.txt").write_text("AC-2", "utf-8")
     (folder / "é.csv").write_text("control,title\nSI-4,Żółć\n", "utf-8")
-    for arguments in (("overlay", "add", "é.csv"), ("recommend", "é.toml"), ("explain", "SI-4")):
+    recommend = ("recommend", "é.toml", "--name", "Łódź")
+    for arguments in (("overlay", "add", "é.csv"), recommend, ("explain", "SI-4")):
         outcome = spawn(folder, *arguments, **plain)
         assert (outcome.status, "Warning" in outcome.err) == (0, False), outcome.err
     report = spawn(folder, "export", "--format", "html", **plain).out
     assert "Łódź" in report and "Żółć" in report
+
+
+def test_streams_that_the_shell_has_closed(tmp_path):
+    for arguments in (SMALL, ("init",)):
+        command = ["sh", "-c", '"$@" <&- >&-', "sh", *COMMAND, *arguments]
+        done = subprocess.run(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+        assert done.returncode == 0, done.stderr
+    assert len(heptad.list_runs(workspace=tmp_path / ".heptad")) == 1

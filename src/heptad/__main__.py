@@ -1,6 +1,45 @@
-"""python -m heptad"""
+"""Starting the process: `heptad`, and `python -m heptad`."""
 
-from heptad.cli.main import main
+import gc
+import io
+import os
+import sys
+
+INTERRUPTED = 130
+
+
+def main() -> None:
+    """The console script. It imports late, so that an early Ctrl-C is no traceback either."""
+    try:
+        _leave_ascii()
+        _prepare_streams()
+        # The arrays are small, so more threads only add to the time that numpy takes to start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Start-up makes many objects and no garbage, so the collector would only rescan them.
+        gc.set_threshold(200_000)
+        from heptad.cli.main import run
+
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(INTERRUPTED)
+
+
+def _leave_ascii() -> None:
+    """In a locale of bare ASCII, arguments and file names can only be UTF-8. Output stays ASCII."""
+    if sys.getfilesystemencoding() == "ascii":
+        os.environ.setdefault("PYTHONIOENCODING", "ascii")
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
+def _prepare_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        stream = getattr(sys, name)
+        if stream is None:  # The shell has closed it.
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
 
 if __name__ == "__main__":
     main()

@@ -1,9 +1,7 @@
 """The `heptad` command: its subcommands, and how errors leave it."""
 
-import gc
 import io
 import json
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -34,8 +32,6 @@ COMMANDS = (
     "evaluate",
 )
 """Each is defined in the module of the same name, which is imported only if it is used."""
-
-INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -84,23 +80,10 @@ def run(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         note(f"Error: {error.format_message().rstrip('.')}. Add --help to see the options.")
         return 2
-    except (click.Abort, KeyboardInterrupt):
-        note("Interrupted.")
-        return INTERRUPTED
+    except click.Abort:
+        raise KeyboardInterrupt from None
     except OSError as error:
         note(f"Error: {error.filename or 'output'}: {error.strerror}. Mend that and try again.")
         # What could not be printed would otherwise fail once more, as Python ends.
         sys.stdout = io.StringIO()
         return 1
-
-
-def main() -> None:
-    """The console script."""
-    # The arrays are small, so more threads only add to the time that numpy takes to start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Start-up makes many objects and no garbage, so the collector would only rescan them.
-    gc.set_threshold(200_000)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))

@@ -56,7 +56,7 @@ def recommend(
 ) -> None:
     """Say which controls to put in place, in what order, and why.
 
-    FILE is a profile in TOML, YAML or JSON that holds any of these options.
+    FILE is a profile in TOML, YAML or JSON that holds any option that shapes the plan.
     """
     if not require and all(value is None for value in given.values()) and format == "table":
         show_presets(heptad.presets(workspace=workspace))
@@ -78,10 +78,12 @@ def deliver(
     except heptad.HeptadError:
         show(result, format)
         raise
-    show(result, format)
-    if save_to:
-        hint = "".join(f" Try: heptad explain {control.id}" for control in result.controls[:1])
-        note(f"Saved run {result.run}.{hint}")
+    try:
+        show(result, format)
+    finally:
+        if save_to:
+            hint = "".join(f" Try: heptad explain {control.id}" for control in result.controls[:1])
+            note(f"Saved run {result.run}.{hint}")
 
 
 def show(result: "Recommendation", format: str) -> None:

@@ -10,7 +10,7 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
-from heptad.core.errors import InputError
+from heptad.core.errors import InputError, quoted
 from heptad.files import limits
 
 _MARKS = (
@@ -38,6 +38,10 @@ class InputFile:
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be read ({error.strerror}). Check the path."
+            ) from None
+        except ValueError:
+            raise InputError(
+                f"{quoted(path)}: not a possible file name here. Rename it, or use a UTF-8 locale."
             ) from None
         return cls.unpack(str(path), data)
 
