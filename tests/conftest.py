@@ -12,8 +12,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import heptad
+from heptad import InputFile
 from heptad.api.site import Site
 from heptad.cli.main import run
+from heptad.inputs.control_lists import read_controls
 
 ROOT = Path(__file__).parent.parent
 
@@ -74,6 +76,16 @@ def enterprise():
 @pytest.fixture
 def workspace(tmp_path):
     return tmp_path / ".heptad"
+
+
+@pytest.fixture
+def have(knowledge):
+    def read(content, name="list.txt"):
+        data = content if isinstance(content, bytes) else content.encode()
+        controls, notes = read_controls(InputFile.unpack(name, data), "have", knowledge.names)
+        return list(controls), " ".join(notes)
+
+    return read
 
 
 @pytest.fixture

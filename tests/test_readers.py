@@ -10,7 +10,6 @@ import pytest
 
 import heptad
 from heptad import InputError, InputFile
-from heptad.inputs.control_lists import read_controls
 from heptad.inputs.costs import read_costs
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import read_profile
@@ -23,13 +22,15 @@ def text(rows, delimiter=",", end="\n"):
     return end.join(delimiter.join(row) for row in rows) + end
 
 
-def workbook(*sheets):
+def workbook(*sheets, merged=()):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for rows in sheets:
         sheet = book.create_sheet()
         for row in rows:
             sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -53,16 +54,6 @@ def ordinary_forms(rows, decimal="."):
         "gzip": gzip.compress(text(rows).encode()),
         "second sheet": workbook([["Read me"]], titled),
     }
-
-
-@pytest.fixture
-def have(knowledge):
-    def read(content, name="list.txt"):
-        data = content if isinstance(content, bytes) else content.encode()
-        controls, notes = read_controls(InputFile.unpack(name, data), "have", knowledge.names)
-        return list(controls), " ".join(notes)
-
-    return read
 
 
 @pytest.mark.parametrize("form", ordinary_forms(SHEET))

@@ -8,7 +8,7 @@ from heptad.core.errors import InputError, quoted
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}([{}]\d{{3}})+"
-_IGNORED = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+_CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
 
 
 def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> float:
@@ -19,12 +19,15 @@ def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> f
     >>> [parse_number(text, "cost") for text in ("0,5", "50 %", "1.234,5", "1 234", "$12.50")]
     [0.5, 0.5, 1234.5, 1234.0, 12.5]
     """
-    text = _IGNORED.sub("", unicodedata.normalize("NFKC", str(value)).strip().replace("−", "-"))
+    typed = unicodedata.normalize("NFKC", str(value)).strip().replace("−", "-")
+    text = _CURRENCY.sub("", typed)
     percent = text.endswith("%")
     text = text.removesuffix("%").strip()
     doubtful = ",." if decimal_comma else ","
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{doubtful}]\d{{3}}", text):
         whole = re.sub("[,.]", "", text)
+        if _CURRENCY.search(typed):
+            return float(whole)  # None of these currencies has three decimals.
         raise InputError(
             f"{place}: {quoted(value)} could be a whole number or a decimal. "
             f"Write {whole}, or {text}0 for the decimal."
@@ -33,6 +36,15 @@ def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> f
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
         raise InputError(f"{place}: {quoted(value)} is not a number. Write one such as 0.5.")
     return float(f"{float(text) / 100:.15g}") if percent else float(text)
+
+
+def parse_amount(value: object, place: str) -> float:
+    """Read a cost or a budget. Those run into thousands, so typed text such as 30.000 is doubtful.
+
+    >>> parse_amount("€ 30.000", "cost"), parse_amount(1.125, "cost")
+    (30000.0, 1.125)
+    """
+    return parse_number(value, place, decimal_comma=isinstance(value, str))
 
 
 def _without_grouping(text: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.numbers import parse_number
+from heptad.core.numbers import parse_amount, parse_number
 from heptad.core.text import listing
 
 CHOICES = {
@@ -98,7 +98,7 @@ def parse_setting(name: str, value: object) -> Any:
     if name in CHOICES:
         return parse_choice(name, value, CHOICES[name])
     low, high = _RANGES.get(name, _CONSTANT_RANGE)
-    number = parse_number(value, name)
+    number = (parse_amount if name == "budget" else parse_number)(value, name)
     whole = name in _WHOLE
     if not low <= number <= high or (whole and not number.is_integer()):
         raise InputError(

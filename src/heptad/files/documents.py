@@ -12,13 +12,13 @@ from heptad.files import limits
 from heptad.files.reading import InputFile, check_size
 
 
-def read_document(file: InputFile) -> Any:
+def read_document(file: InputFile, suffix: str | None = None) -> Any:
     """Parse a document by its extension, or as JSON where that says nothing."""
-    text = file.text()
+    text, suffix = file.text(), suffix or file.suffix
     try:
-        if file.suffix == ".toml":
+        if suffix == ".toml":
             document = _toml(file.name, text)
-        elif file.suffix in (".yaml", ".yml"):
+        elif suffix in (".yaml", ".yml"):
             document = _yaml(file.name, text)
         else:
             document = _json(file.name, text)
@@ -26,6 +26,21 @@ def read_document(file: InputFile) -> Any:
         raise too_deep(file.name) from None
     _check_extent(file.name, document)
     return document
+
+
+def read_with_plain_keys(file: InputFile) -> Any:
+    """The same, with every key in small letters and with hyphens between its words."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(plain, value))
+        if not isinstance(value, dict):
+            return value
+        keys = ["-".join(key.lower().replace("_", " ").split()) for key in value]
+        _check_unique(file.name, keys)
+        return dict(zip(keys, map(plain, value.values()), strict=True))
+
+    return plain(read_document(file))
 
 
 @contextmanager

@@ -1,16 +1,14 @@
-"""The cells of a delimited text file or of each sheet of a workbook, before any header is known."""
+"""The cells of a table before any header is known, and how delimited text is split into them."""
 
 import csv
 import io
-import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from heptad.core.errors import InputError
+from heptad.core.control_ids import looks_like_control
+from heptad.core.errors import InputError, quoted
 from heptad.files import limits
-from heptad.files.reading import InputFile, check_size
+from heptad.files.reading import InputFile
 
 DELIMITERS = (",", ";", "\t", "|")
 Line = tuple[int, list[str]]
@@ -36,6 +34,7 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
                 raise _too_large(name)
             if any("\n" in cell for cell in cells):
                 _check_quotes(name, text, start, reader.line_num)
+                _check_no_row_is_swallowed(f"{name}, row {start}", cells, delimiter)
             yield start, [cell.strip() for cell in cells]
             start = reader.line_num + 1
     except csv.Error as error:
@@ -52,53 +51,11 @@ def bounded_text(file: InputFile) -> str:
 
 def text_grid(name: str, text: str, delimiter: str) -> Grid:
     """Read text with one delimiter."""
-    return Grid(name, _bounded(name, delimited_lines(name, text, delimiter)), delimiter)
+    return Grid(name, bounded_lines(name, delimited_lines(name, text, delimiter)), delimiter)
 
 
-def workbook_grids(file: InputFile) -> list[Grid]:
-    """Read every visible sheet. A formula gives the value that was last calculated."""
-    import openpyxl
-
-    try:
-        _check_archive(file)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-            grids = []
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()
-                rows = (list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
-                place = f"{file.name}, sheet {sheet.title!r}"
-                grids.append(Grid(place, _bounded(place, enumerate(rows, 1))))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error type of its own for a damaged workbook
-        raise InputError(
-            f"{file.name}: not a readable XLSX workbook ({type(error).__name__}). "
-            "Save it again as XLSX or CSV."
-        ) from None
-    return grids
-
-
-def _check_archive(file: InputFile) -> None:
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        check_size(file.name, sum(member.file_size for member in archive.infolist()))
-        total = styles = 0
-        for member in (m for m in archive.infolist() if "/media/" not in m.filename):
-            data = archive.read(member)
-            elements = data.count(b"<") - data.count(b"</")
-            total += elements
-            styles += 0 if re.search("worksheets/|sharedStrings", member.filename) else elements
-    if total > limits.WORKBOOK_ELEMENTS or styles > limits.STYLE_ELEMENTS:
-        raise InputError(
-            f"{file.name}: its cells or styles have too many XML elements. Save the sheet as CSV."
-        )
-
-
-def _cell_text(value: object) -> str:
-    return "" if value is None else f"{value:.15g}" if type(value) is float else str(value).strip()
-
-
-def _bounded(place: str, lines: Iterable[Line]) -> list[Line]:
+def bounded_lines(place: str, lines: Iterable[Line]) -> list[Line]:
+    """The rows that are not empty, unless there are too many."""
     kept: list[Line] = []
     cells = 0
     for line in lines:
@@ -114,6 +71,20 @@ def _check_quotes(name: str, text: str, first: int, last: int) -> None:
     """The csv module lets a quote that never closes swallow the rest of the file."""
     if last >= text.count("\n") and text.split("\n", first - 1)[-1].count('"') % 2:
         raise InputError(f"{name}, row {first}: a quote is never closed. Close or remove it.")
+
+
+def _check_no_row_is_swallowed(place: str, cells: list[str], delimiter: str) -> None:
+    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    for position, cell in enumerate(cells):
+        for line in cell.split("\n")[1:]:
+            fields = line.split(delimiter)
+            if len(fields) > position > 0 and 0 < sum(map(looks_like_control, fields)) < len(
+                fields
+            ):
+                raise InputError(
+                    f"{place}: a quote opens here and takes in the row {quoted(line)}. "
+                    "Close or remove it."
+                )
 
 
 def _too_large(place: str) -> InputError:

@@ -1,34 +1,22 @@
 """The one way to read a table that a person or a publisher saved, as CSV or XLSX."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import islice
 
+from heptad.core.control_ids import looks_like_control
 from heptad.core.errors import InputError, quoted
-from heptad.core.numbers import parse_number
+from heptad.core.numbers import parse_amount, parse_number
 from heptad.core.text import listing
-from heptad.files.grids import (
-    DELIMITERS,
-    Grid,
-    Line,
-    bounded_text,
-    delimited_lines,
-    text_grid,
-    workbook_grids,
-)
+from heptad.files.grids import DELIMITERS, Grid, bounded_text, delimited_lines, text_grid
+from heptad.files.headers import Columns, Header, find_header, header_key
 from heptad.files.reading import InputFile
+from heptad.files.workbooks import UNCALCULATED, workbook_grids
 
-Columns = Mapping[str, Collection[str]]
-"""Each column's name, with the headers that are preferred to it or mean the same."""
-
-_Positions = dict[str, list[int]]
-"""For each column, where the headers that could mean it are, the preferred one first."""
-
-_HEADER_WITHIN = 200
 _YES = {"yes", "y", "true", "1", "x"}
 _NO = {"no", "n", "false", "0"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)")
+_ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
 
 
 class HeaderNotFoundError(InputError):
@@ -42,6 +30,8 @@ class Row:
     place: str
     cells: Mapping[str, str]
     decimal_comma: bool = False
+    sole_text: str = ""
+    """Where only one cell of the row is filled, as in a subheading, its text."""
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -52,6 +42,10 @@ class Row:
         if not self[column]:
             raise InputError(f"{place}: the cell is empty. Give a number, or remove the row.")
         return parse_number(self[column], place, decimal_comma=self.decimal_comma)
+
+    def amount(self, column: str) -> float:
+        """The cell as a cost."""
+        return parse_amount(self[column], f"{self.place}, column {column}")
 
     def flag(self, column: str) -> bool:
         """The cell as yes or no."""
@@ -69,106 +63,145 @@ class Table:
     """The rows under the header, and what else the file held."""
 
     place: str
-    columns: tuple[str, ...]
     rows: tuple[Row, ...]
+    columns: Mapping[str, list[str]]
+    """For each column found, every header that could mean it. The first is the one read."""
     other_headers: tuple[str, ...]
     preamble: tuple[str, ...]
     """The rows above the header."""
-    candidates: Mapping[str, list[str]]
-    """For each column, every header that could mean it. The first is the one that was read."""
+    other_sheets: tuple[str, ...]
+    """Those that were not read, though they name controls."""
 
     def doubts(self, column: str) -> list[str]:
         """A note, if more than one header could mean this column."""
-        read, *others = map(quoted, self.candidates.get(column, [""]))
+        read, *others = map(quoted, self.columns.get(column, [""]))
         note = f"{self.place}: the {column} is read from {read}, and not from {listing(others)}."
         return [note] if others else []
 
 
-def header_key(header: str) -> str:
-    """Reduce a header to its letters and digits, so that case and spacing do not matter."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
-
-
 def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> Table:
-    """Find the header that names the required columns, on any sheet, and read the rows below it."""
+    """Find the header that names the required columns, on any sheet, and read the rows below it.
 
-    def header_in(lines: Iterable[Line]) -> tuple[Line, _Positions] | None:
-        """The first row with the most known columns, so that a title is not taken for it."""
-        first = (line for line in islice(lines, _HEADER_WITHIN) if not _is_comment(line[1]))
-        named = [(line, _positions(line[1], columns)) for line in first]
-        complete = [found for found in named if all(name in found[1] for name in required)]
-        return max(complete, key=lambda found: len(found[1]), default=None)
-
-    grids = workbook_grids(file) if file.is_workbook else [_best_split(file, header_in)]
-    found = [(grid, header) for grid in grids if (header := header_in(grid.lines))]
+    Where several sheets or columns could be meant, one that has control ids is preferred.
+    """
+    grids = workbook_grids(file) if file.is_workbook else [_best_split(file, columns, required)]
+    found = [(g, header) for g in grids if (header := find_header(g.lines, columns, required))]
     if not found:
         raise HeaderNotFoundError(
             f"{file.name}: no row names the column{'s' * (len(required) > 1)} "
             f"{listing(required)}. Add a header row, or rename the columns."
         )
+    found = [(g, header) for g, header in found if _columns_of_controls(g, header.number)] or found
     if len(found) > 1:
         raise InputError(
-            f"{found[0][0].place} and {found[1][0].place.rpartition(', ')[2]} both have the "
+            f"{found[0][0].place} and {_sheet(file, found[1][0])} both have the "
             f"columns {listing(required)}. Keep one of them, or save it as CSV."
         )
-    grid, (line, positions) = found[0]
-    return _table(grid, line, positions)
+    grid, header = found[0]
+    others = (
+        _sheet(file, each) for each in grids if each is not grid and _columns_of_controls(each)
+    )
+    return _table(grid, header, tuple(others))
 
 
-def _best_split(
-    file: InputFile, header_in: Callable[[Iterable[Line]], tuple[Line, _Positions] | None]
-) -> Grid:
+def _best_split(file: InputFile, columns: Columns, required: Collection[str]) -> Grid:
     text = bounded_text(file)
 
     def fit(delimiter: str) -> tuple[int, ...]:
         """Under a header of one cell, the rarest delimiter leaves the lines whole."""
         try:
-            header = header_in(delimited_lines(file.name, text, delimiter))
+            header = find_header(delimited_lines(file.name, text, delimiter), columns, required)
         except InputError:
             return (0, text.count(delimiter))
-        return (len(header[1]), len(header[0][1]), -text.count(delimiter)) if header else (0, 0)
+        if header is None:
+            return (0, 0)
+        return (len(header.candidates), len(header.cells), -text.count(delimiter))
 
     return text_grid(file.name, text, max(DELIMITERS, key=fit))
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """A header may begin with a column called #, but not with words after the sign."""
-    return bool(cells and re.match(r"#\W*\w", cells[0])) and not any(cells[1:])
+def _sheet(file: InputFile, grid: Grid) -> str:
+    return grid.place.removeprefix(f"{file.name}, ")
 
 
-def _positions(cells: list[str], columns: Columns) -> _Positions:
-    # A unit in brackets, as in "Cost (EUR)", is no part of the name.
-    keys = [header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)) for cell in cells]
-    positions = {}
-    for name, others in columns.items():
-        known = (key for key in dict.fromkeys(map(header_key, (*others, name))) if key in keys)
-        if found := [at for key in known for at, each in enumerate(keys) if each == key]:
-            positions[name] = found
-    return positions
+def _columns_of_controls(grid: Grid, below: int = 0) -> set[int]:
+    rows = (cells for number, cells in grid.lines[:400] if number > below)
+    return {at for cells in rows for at, cell in enumerate(cells) if looks_like_control(cell)}
 
 
-def _table(grid: Grid, header: Line, candidates: _Positions) -> Table:
-    start, headers = header
+def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
+    with_ids = _columns_of_controls(grid, header.number)
+    candidates = {
+        name: sorted(found, key=lambda at: name == "control" and at not in with_ids)
+        for name, found in header.candidates.items()
+    }
     positions = {name: found[0] for name, found in candidates.items()}
-    keys = [header_key(cell) for cell in headers]
-    for name, position in positions.items():
-        if keys.count(keys[position]) > 1:
-            raise InputError(f"{grid.place}, row {start}: two columns are called {name}. Keep one.")
-    rows = []
-    for number, cells in grid.lines:
-        if number <= start or cells == headers:
-            continue
-        place = f"{grid.place}, row {number}"
-        if grid.delimiter and any(cells[len(headers) :]):
+    keys = list(map(header_key, header.cells))
+    for name, at in positions.items():
+        if keys.count(keys[at]) > 1:
             raise InputError(
-                f"{place}: more cells than the header has. "
-                f"Put a value that contains {grid.delimiter!r} in quotes."
+                f"{grid.place}, row {header.number}: two columns are called {name}. Keep one."
             )
-        values = {name: cells[at] if at < len(cells) else "" for name, at in positions.items()}
-        # A spreadsheet, and our own CSV, put an apostrophe before text that looks like a formula.
-        values = {name: re.sub(r"^'(?=['\s]*[=+@-])", "", cell) for name, cell in values.items()}
-        rows.append(Row(place, values, decimal_comma=grid.delimiter == ";"))
-    others = (cell for at, cell in enumerate(headers) if cell and at not in positions.values())
-    written = {name: [headers[at] for at in found] for name, found in candidates.items()}
-    above = (", ".join(filter(None, cells)) for number, cells in grid.lines if number < start)
-    return Table(grid.place, tuple(positions), tuple(rows), tuple(others), tuple(above), written)
+    unread = (cell for at, cell in enumerate(header.cells) if at not in positions.values())
+    above = (cells for number, cells in grid.lines if number < header.number)
+    return Table(
+        place=grid.place,
+        rows=_rows(grid, header, positions),
+        columns={name: [header.cells[at] for at in found] for name, found in candidates.items()},
+        other_headers=tuple(filter(None, unread)),
+        preamble=tuple(", ".join(filter(None, cells)) for cells in above),
+        other_sheets=other_sheets,
+    )
+
+
+def _rows(grid: Grid, header: Header, positions: Mapping[str, int]) -> tuple[Row, ...]:
+    lines = [
+        line for line in grid.lines if line[0] > header.number and not _repeats(header, line[1])
+    ]
+    # A cell formatted as a percentage holds a fraction, so the sign in a header is not enough.
+    marked = {at for at in positions.values() if "%" in header.cells[at]}
+    numbers = (cells[at] for _, cells in lines for at in marked if at < len(cells))
+    in_percent = marked if any(map(_ABOVE_ONE.fullmatch, numbers)) else set()
+    rows = []
+    for number, cells in lines:
+        place = f"{grid.place}, row {number}"
+        if grid.delimiter:
+            _check_split(place, cells, header, grid.delimiter, positions.values())
+        values = {}
+        for name, at in positions.items():
+            text = _value(f"{place}, column {name}", cells[at]) if at < len(cells) else ""
+            values[name] = text + "%" * (at in in_percent and text[-1:].isdigit())
+        filled = list(filter(None, cells))
+        rows.append(Row(place, values, grid.delimiter == ";", filled[0] * (len(filled) == 1)))
+    return tuple(rows)
+
+
+def _repeats(header: Header, cells: list[str]) -> bool:
+    """A header comes again on each printed page, and in each row that it is merged over."""
+    same = [cell == name for cell, name in zip(cells, header.cells, strict=False) if cell]
+    return bool(same) and all(same) and len(cells) <= len(header.cells)
+
+
+def _check_split(
+    place: str, cells: list[str], header: Header, delimiter: str, read: Collection[int]
+) -> None:
+    fix = f"Put a value that contains {delimiter!r} in quotes."
+    if any(cells[len(header.cells) :]):
+        raise InputError(f"{place}: more cells than the header has. {fix}")
+    for at in read if delimiter == "," else ():
+        if cells[at + 1 : at + 2] == ["000"] and cells[at][-1:].isdigit():
+            raise InputError(
+                f"{place}: {cells[at]},000 is split over two cells. Leave out the comma."
+            )
+
+
+def _value(place: str, cell: str) -> str:
+    if cell == UNCALCULATED:
+        raise InputError(
+            f"{place}: its formula was saved without a value. "
+            "Open the workbook in a spreadsheet program, and save it again."
+        )
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{place}: {cell} is an error of the spreadsheet. Mend its formula.")
+    # A spreadsheet, and our own CSV, put an apostrophe before text that looks like a formula.
+    return re.sub(r"^'(?=['\s]*[=+@-])", "", cell)

@@ -8,9 +8,18 @@ from heptad.core.control_ids import ControlId, catalogue_order
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
-from heptad.files.tables import header_key
+from heptad.files.headers import header_key
+
+STATUS_HEADERS = (
+    *("implementation status", "control status", "status", "state"),
+    *("implemented", "in place", "have", "*status*"),
+)
 
 IMPLEMENTED = "implemented"
+NAMED = "named"
+"""Of an id that stands alone. What that means depends on the rest of its list."""
+UNSTATED = "without a status"
+_MARKS = dict.fromkeys("✓✔✅☑", IMPLEMENTED) | dict.fromkeys("✗✘✕✖❌☐", "not implemented")
 _NOT_APPLICABLE = "not applicable"
 _WORDS = {
     IMPLEMENTED: "fullyimplemented inplace yes y true 1 x done complete completed inherited",
@@ -32,23 +41,30 @@ class Claim:
     """One mention of a control."""
 
     control: ControlId
-    status: str = IMPLEMENTED
+    status: str = NAMED
 
 
 def match_status(text: str) -> str | None:
     """The status that a word means, or None."""
-    return IMPLEMENTED if text.strip() in ("✓", "✔") else _STATUSES.get(header_key(text))
+    return _MARKS.get(text.strip().removesuffix("\ufe0f")) or _STATUSES.get(header_key(text))
 
 
 def parse_status(text: str, place: str) -> str:
     """A status; an empty one is kept apart, since it promises nothing."""
-    status = match_status(text) if text.strip() else "without a status"
+    status = match_status(text) if text.strip(" -–—") else UNSTATED
     if status is None:
         raise InputError(
             f"{place}: {quoted(text)} is not a status. "
             "Use implemented, partial, planned, not implemented or not applicable."
         )
     return status
+
+
+def with_bare_ids_read(claims: list[Claim]) -> list[Claim]:
+    """An id alone is in place, unless its list marks the controls that are."""
+    marked = any(claim.status == IMPLEMENTED for claim in claims)
+    status = UNSTATED if marked else IMPLEMENTED
+    return [Claim(each.control, status) if each.status == NAMED else each for each in claims]
 
 
 def settle(claims: Iterable[Claim], names: ControlNames) -> tuple[set[str], list[str]]:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from heptad.core.control_ids import catalogue_order
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
-from heptad.core.numbers import parse_number
+from heptad.core.numbers import parse_amount
 from heptad.core.settings import LARGEST_COST
 from heptad.core.text import listing
 from heptad.files.reading import InputFile
 from heptad.files.tables import read_table
-from heptad.inputs.control_lists import CONTROL_HEADERS
+from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.inputs.given import items_of
 
-_COST_HEADERS = ("cost", "costs", "price", "amount", "hours", "days", "effort")
+_COST_HEADERS = ("cost", "costs", "price", "*cost*", "*price*", "amount", "hours", "days", "effort")
 _DEFAULT = ("default", "*")
 
 
@@ -60,14 +60,19 @@ def read_costs(given: object, names: ControlNames) -> Costs:
 def _entries(given: object, notes: list[str]) -> Iterator[tuple[str, str, float | None]]:
     if isinstance(given, Mapping):
         for key, value in given.items():
-            yield f"cost, {key}", str(key).strip(), parse_number(value, f"cost, {key}")
+            yield f"cost, {key}", str(key).strip(), parse_amount(value, f"cost, {key}")
         return
     for item in items_of(given, "cost"):
         if not isinstance(item, InputFile):
             raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
         columns = {"control": CONTROL_HEADERS, "cost": _COST_HEADERS}
         table = read_table(item, columns, columns)
-        notes += table.doubts("cost")
-        for row in table.rows:
-            if row["control"] or row["cost"]:
-                yield row.place, row["control"], row.number("cost") if row["cost"] else None
+        rows, passed_over = control_rows(table)
+        notes += passed_over + table.doubts("cost")
+        for row in rows:
+            if row["control"]:
+                yield row.place, row["control"], row.amount("cost") if row["cost"] else None
+            elif row["cost"]:
+                raise InputError(
+                    f"{row.place}: it has a cost and no control. Name one, or call a sum total."
+                )

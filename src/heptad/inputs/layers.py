@@ -7,7 +7,7 @@ from typing import Any
 from heptad.core.errors import InputError, quoted
 from heptad.core.numbers import parse_number
 from heptad.core.text import printable
-from heptad.files.documents import expecting, read_document
+from heptad.files.documents import expecting, read_with_plain_keys
 from heptad.files.reading import InputFile
 
 
@@ -22,7 +22,7 @@ class Layer:
 
 def read_layers(file: InputFile) -> list[Layer]:
     """A file holds one layer, or a list of them."""
-    document = read_document(file)
+    document = read_with_plain_keys(file)
     with expecting(file, "an ATT&CK Navigator layer"):
         return [
             _layer(file, each) for each in (document if isinstance(document, list) else [document])
@@ -40,13 +40,13 @@ def _layer(file: InputFile, layer: Any) -> Layer:
 
     def is_marked(entry: Any) -> bool:
         if entry.get("score") not in (None, ""):
-            return parse_number(entry["score"], f"{file.name}, {entry['techniqueID']}") > 0
+            return parse_number(entry["score"], f"{file.name}, {entry['techniqueid']}") > 0
         return bool(entry.get("color") or entry.get("comment"))
 
     def ids(some: list[Any]) -> frozenset[str]:
-        return frozenset(entry["techniqueID"].strip().upper() for entry in some)
+        return frozenset(entry["techniqueid"].strip().upper() for entry in some)
 
-    enabled = [entry for entry in entries if str(entry.get("enabled")).lower() != "false"]
+    enabled = [entry for entry in entries if str(entry.get("enabled")).strip().lower() != "false"]
     # The Navigator lists a parent just to show its sub-techniques, so a bare entry counts only
     # in a layer that is nothing but a list.
     annotated = any(is_marked(entry) or entry.get("score") is not None for entry in enabled)

@@ -10,14 +10,14 @@ from heptad.core.control_ids import catalogue_order
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.request import Opponent
 from heptad.core.text import counted, listing
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, header_key, read_table
+from heptad.files.tables import HeaderNotFoundError, read_table
 from heptad.graph.store import Row, Store
 from heptad.graph.vocabulary import HEP, local_name
 from heptad.inputs.given import is_document, items_of, text_lines
 from heptad.inputs.layers import Layer, read_layers
 
-_HEADERS = ("opponent", "opponents", "id", "adversary", "group", "threat", "technique", "name")
 _MOST = 200
 
 
@@ -29,17 +29,6 @@ def read_opponents(given: object, knowledge: Store) -> tuple[tuple[Opponent, ...
         raise InputError(f"against: more than {_MOST} are named. Put them in a Navigator layer.")
     notes = [f"ATT&CK records no technique for {o.name}." for o in found if not o.techniques]
     return tuple(found), [f"against: {note}" for note in dict.fromkeys(directory.notes + notes)]
-
-
-def _entries(file: InputFile) -> list[tuple[str, str]]:
-    """The place and text of each cell of a sheet's column, or else of each line."""
-    try:
-        rows = read_table(file, {"opponent": _HEADERS}, ["opponent"]).rows
-    except HeaderNotFoundError:
-        if file.is_workbook:
-            raise
-        return list(text_lines(file))
-    return [(row.place, row["opponent"]) for row in rows if row["opponent"]]
 
 
 class _Directory:
@@ -62,13 +51,26 @@ class _Directory:
         if isinstance(item, InputFile) and is_document(item):
             yield from (self._layer(layer, item.name) for layer in read_layers(item))
             return
-        entries = [("against", item)] if isinstance(item, str) else _entries(item)
+        entries = [("against", item)] if isinstance(item, str) else self._entries(item)
         if isinstance(item, InputFile) and not entries:
             self.notes.append(f"{item.name} names no opponent.")
         for place, text in entries:
             names = [text] if header_key(text) in self._index else re.split(r"[,;\n\t]", text)
             for name in filter(None, map(str.strip, names)):
                 yield self._opponent(self._active(self._find(name, place), place))
+
+    def _entries(self, file: InputFile) -> list[tuple[str, str]]:
+        """The place and text of each cell of a sheet's column, or else of each line."""
+        try:
+            table = read_table(file, {"opponent": ["opponents"]}, ["opponent"])
+        except HeaderNotFoundError:
+            if file.is_workbook:
+                raise
+            return list(text_lines(file))
+        if unread := [*table.preamble, *table.other_headers]:
+            self.notes.append(f"{table.place}: not read: {listing(map(quoted, unread), most=4)}.")
+        cells = ((row.place, row["opponent"].partition("#")[0].strip()) for row in table.rows)
+        return [(place, text) for place, text in cells if text]
 
     def _find(self, name: str, place: str) -> Row:
         ranks = self._index.get(header_key(name))

@@ -2,28 +2,30 @@
 
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any
 
 from heptad.core.control_ids import ControlId, catalogue_order, match_control_id
 from heptad.core.errors import InputError
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
-from heptad.files.documents import expecting
+from heptad.files.documents import expecting, read_with_plain_keys
+from heptad.files.headers import find_header, header_key
 from heptad.files.reading import InputFile
-from heptad.inputs.claims import Claim, parse_status
+from heptad.inputs.claims import STATUS_HEADERS, Claim, parse_status
+from heptad.inputs.control_sheets import CONTROL_HEADERS
 from heptad.sources.nist import catalogue_items
 
 _KINDS = "an OSCAL system security plan, profile, component definition or catalogue"
 
 
-def document_claims(
-    file: InputFile, document: Any, names: ControlNames, notes: list[str]
-) -> Iterator[Claim]:
-    """Every claim of the document. Notes on how it was read are added to `notes`."""
+def document_claims(file: InputFile, names: ControlNames, notes: list[str]) -> Iterator[Claim]:
+    """Every claim of a document. Notes on how it was read are added to `notes`."""
+    document = read_with_plain_keys(file)
     with expecting(file, _KINDS):
         if isinstance(document, list) or "controls" in document:
-            for entry in document if isinstance(document, list) else document["controls"]:
-                yield _plain_claim(file, entry, names)
+            entries = document if isinstance(document, list) else document["controls"]
+            yield from _listed(file, entries, names, notes)
         elif plan := document.get("system-security-plan"):
             yield from _implemented(file, [plan["control-implementation"]], names, notes)
         elif definition := document.get("component-definition"):
@@ -38,11 +40,31 @@ def document_claims(
             raise InputError(f"{file.name}: this is not {_KINDS}. Give one of those, or a list.")
 
 
-def _plain_claim(file: InputFile, entry: Any, names: ControlNames) -> Claim:
-    if isinstance(entry, str):
-        return Claim(names.known(entry, file.name))
-    control = names.known(entry.get("control") or entry["id"], file.name)
-    return Claim(control, parse_status(str(entry.get("status", "implemented")), file.name))
+def _listed(
+    file: InputFile, entries: Any, names: ControlNames, notes: list[str]
+) -> Iterator[Claim]:
+    """Each entry is an id, or has the keys that a sheet would have as its headers."""
+    unread: dict[str, None] = {}
+    for entry in entries:
+        facts = {"control": entry} if isinstance(entry, str) else entry
+        keys = _meanings(tuple(facts))
+        if not keys:
+            raise InputError(f"{file.name}: an entry has no key called control or id. Add one.")
+        control = names.known(facts[keys["control"]], file.name)
+        if "status" in keys:
+            yield Claim(control, parse_status(str(facts[keys["status"]]), file.name))
+        else:
+            unread |= dict.fromkeys(key for key in facts if key != keys["control"])
+            yield Claim(control)
+    if unread:
+        notes.append(f"{file.name} has entries with no status. Not read: {listing(unread, 4)}.")
+
+
+@lru_cache
+def _meanings(keys: tuple[str, ...]) -> dict[str, str]:
+    columns = {"control": CONTROL_HEADERS, "status": STATUS_HEADERS}
+    found = find_header([(0, list(keys))], columns, ["control"])
+    return {name: keys[places[0]] for name, places in found.candidates.items()} if found else {}
 
 
 def _implemented(
@@ -74,9 +96,8 @@ def _statuses(part: Any) -> list[Any]:
     """OSCAL puts the status on a component, and FedRAMP in a property."""
     found = []
     for holder in (part, *part.get("by-components", [])):
-        found += [
-            p["value"] for p in holder.get("props", []) if p["name"] == "implementation-status"
-        ]
+        properties = holder.get("props", [])
+        found += [p["value"] for p in properties if header_key(p["name"]) == "implementationstatus"]
         if "implementation-status" in holder:
             found.append(holder["implementation-status"]["state"])
     return found
@@ -90,9 +111,11 @@ def _selected(file: InputFile, profile: Any, names: ControlNames) -> set[Control
         found = set()
         for selection in selections:
             named = {names.known(text, file.name) for text in selection.get("with-ids", [])}
-            for pattern in (each.get("pattern", "") for each in selection.get("matching", [])):
+            for pattern in (
+                each.get("pattern", "").strip().lower() for each in selection.get("matching", [])
+            ):
                 named |= {control for control in everything if fnmatchcase(control.slug, pattern)}
-            if selection.get("with-child-controls") == "yes":
+            if header_key(str(selection.get("with-child-controls"))) in ("yes", "true"):
                 bases = set(map(str, named))
                 named |= {control for control in everything if control.base in bases}
             found |= named
@@ -101,6 +124,10 @@ def _selected(file: InputFile, profile: Any, names: ControlNames) -> set[Control
     selected: set[ControlId] = set()
     for imported in profile["imports"]:
         selections = imported.get("include-controls", [])
+        if not selections and "include-all" not in imported:
+            raise InputError(
+                f"{file.name}: an import has neither include-controls nor include-all. Add one."
+            )
         links = resources.get(imported["href"], {}).get("rlinks", [imported])
         is_catalogue = any("catalog" in link["href"].rpartition("/")[2].lower() for link in links)
         if not is_catalogue and (not selections or any("matching" in s for s in selections)):

@@ -1,5 +1,6 @@
 """A profile: the options of `recommend` in a TOML, YAML or JSON file."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ from heptad.core.dimensions import parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.settings import CHOICES, parse_setting
 from heptad.files.documents import read_document
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import header_key
 from heptad.inputs.given import is_path
 
 _FILES = ("have", "include", "exclude", "against", "cost")
@@ -17,7 +18,11 @@ _SETTINGS = (*CHOICES, "threshold", "budget", "seed", "rounds", "max_clusters", 
 _FLAGS = ("paper", "analyse", "curve")
 KEYS = ("name", "preset", "requirements", *_FILES, *_SETTINGS, *_FLAGS, "constants")
 
-_SPELLINGS = {header_key(key): key for key in KEYS} | {"require": "requirements", "costs": "cost"}
+_SPELLINGS = {header_key(key): key for key in KEYS} | {
+    "require": "requirements",
+    "costs": "cost",
+    "constant": "constants",
+}
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -77,7 +82,7 @@ def _check_no_stray_keys(requirements: Any) -> None:
 def _beside(folder: Path, value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    path = folder / value.strip().replace("\\", "/")
+    path = folder / os.path.expanduser(value.strip().replace("\\", "/"))  # noqa: PTH111 (never raises)
     return (
         path if value.strip() and value not in ("count", "effort") and is_path(str(path)) else value
     )

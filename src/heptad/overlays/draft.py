@@ -1,11 +1,14 @@
 """An overlay as its author gave it, with the place that each statement came from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from pyoxigraph import BlankNode, NamedNode
 
+from heptad.core.errors import suggestion
+from heptad.core.text import listing
+from heptad.files.tables import Table
 from heptad.graph.overlay import Retraction
 from heptad.graph.statements import Statements
 from heptad.graph.validation import Finding, Places
@@ -47,3 +50,10 @@ class Draft:
         )
         if finding not in self.findings:
             self.findings.append(finding)
+
+    def warn_of_unread_columns(self, table: Table, known: Collection[str]) -> None:
+        """Each may be a known one, misspelt."""
+        if unread := table.other_headers:
+            hint = "".join(suggestion(header, known) for header in unread[:3])
+            message = f"Not a known column, so not read.{hint}"
+            self.report("warning", listing(unread, 8), message, table.place)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from heptad.core.errors import InputError
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table
 from heptad.graph.knowledge import Knowledge
@@ -46,8 +47,10 @@ def _read_table(
     if not headers and survey.find_survey_tables(file):
         return False
     with suppress(HeaderNotFoundError):
-        survey.read_category_scores(survey.read_category_table(file), draft)
-        return True
+        table = survey.read_category_table(file)
+        if "control" not in map(header_key, table.other_headers) and not headers:
+            survey.read_category_scores(table, draft)
+            return True
     with suppress(HeaderNotFoundError):
         sheets.read_control_rows(
             sheets.read_control_table(file, headers), draft, knowledge, whole=whole

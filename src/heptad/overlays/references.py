@@ -2,7 +2,7 @@
 
 from pyoxigraph import NamedNode
 
-from heptad.files.tables import header_key
+from heptad.files.headers import header_key
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.vocabulary import HEP, RDF, RDFS, SKOS, thing
 

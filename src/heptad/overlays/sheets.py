@@ -8,12 +8,13 @@ from heptad.core.control_ids import parse_control_id
 from heptad.core.dimensions import ABBREVIATIONS
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.text import listing
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import Row, Table, header_key, read_table
+from heptad.files.tables import Row, Table, read_table
 from heptad.graph.ds8 import COLUMNS, ds8_rows
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.vocabulary import HEP, RDF, RDFS, control_iri
-from heptad.inputs.control_lists import CONTROL_HEADERS
+from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.overlays.draft import Draft
 from heptad.overlays.rows import ControlRow, measure_of
 
@@ -51,16 +52,12 @@ def read_control_table(file: InputFile, headers: Mapping[str, str]) -> Table:
 
 def read_control_rows(table: Table, draft: Draft, knowledge: Knowledge, *, whole: bool) -> None:
     """A `whole` DS8 also takes the controls that it lacks out of the software pool."""
-    if table.other_headers:
-        hint = "".join(suggestion(header, _HEADERS) for header in table.other_headers[:3])
-        draft.report(
-            "warning",
-            listing(table.other_headers, 8),
-            f"Not a known column, so not read.{hint}",
-            table.place,
-        )
+    draft.warn_of_unread_columns(table, _HEADERS)
+    given, passed_over = control_rows(table)
+    for note in passed_over:
+        draft.report("warning", "the sheet", note.removeprefix(f"{table.place}: "), table.place)
     rows: dict[str, Row] = {}
-    for row in table.rows:
+    for row in given:
         control = parse_control_id(row["control"], row.place)
         if control.part or (earlier := rows.setdefault(str(control), row)).cells != row.cells:
             cause = "is part of a statement" if control.part else f"is also in {earlier.place}"

@@ -1,6 +1,7 @@
 """Mappings in SSSOM's table format. A row whose predicate_modifier is Not retracts its mapping."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from pyoxigraph import NamedNode
@@ -12,6 +13,7 @@ from heptad.files.reading import InputFile
 from heptad.files.tables import Row, Table, read_table
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Retraction
+from heptad.graph.resolution import LINKS
 from heptad.graph.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, control_iri, local_name, thing
 from heptad.overlays.draft import Draft
 from heptad.overlays.references import threat_iri
@@ -29,6 +31,7 @@ _BY_OBJECT = {
     "csf": HEP.supportsOutcome,
     "mechanism": HEP.isPractisedBy,
 }
+_LINKS = {link.value.lower(): link for link in LINKS}
 
 
 def read_mapping_table(file: InputFile) -> Table:
@@ -48,7 +51,8 @@ def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
     for row in table.rows:
         subject, value = (_entity(row, c, prefixes, knowledge) for c in ("subject_id", "object_id"))
         predicate = _expanded(row, "predicate_id", prefixes)
-        if predicate.value.startswith(SKOS.iri) and predicate.value.endswith("Match"):
+        predicate = _LINKS.get(predicate.value.lower(), predicate)
+        if predicate.value.startswith(SKOS.iri) and predicate.value.lower().endswith("match"):
             subject, value = (value, subject) if kind_of(value) == "control" else (subject, value)
             predicate = _BY_OBJECT.get(kind_of(value), predicate)
         if not predicate.value.startswith(HEP.iri):
@@ -66,15 +70,28 @@ def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
 
 
 def _metadata(table: Table) -> dict[str, Any]:
-    block = "\n".join(line[1:] for line in table.preamble if line.startswith("#"))
-    metadata = read_document(InputFile(f"{table.place} (metadata).yaml", block.encode()))
+    """The block is YAML, to which people add remarks of their own."""
+
+    def parsed(lines: Iterable[str]) -> Any:
+        block = InputFile(f"{table.place}, in its metadata", "\n".join(lines).encode())
+        return read_document(block, ".yaml")
+
+    lines = [line[1:] for line in table.preamble if line.startswith("#")]
+    try:
+        metadata = parsed(lines)
+    except InputError:
+        metadata = parsed(
+            line for line in lines if re.match(r"\s*([a-z_]+:|[\w.]+: *http|- )", line)
+        )
     usable = isinstance(metadata, dict) and isinstance(metadata.get("curie_map") or {}, dict)
     return metadata if usable else {}
 
 
 def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
     text = row[column]
-    prefix, _, name = text.partition(":")
+    prefix, _, name = (part.strip() for part in text.partition(":"))
+    if prefix not in prefixes:
+        prefix = next((each for each in prefixes if each.lower() == prefix.lower()), prefix)
     if prefix not in prefixes and not name.startswith("//"):
         raise InputError(
             f"{row.place}, column {column}: {quoted(text)} has no declared prefix. "
@@ -89,8 +106,8 @@ def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
 def _entity(row: Row, column: str, prefixes: dict[str, str], knowledge: Knowledge) -> NamedNode:
     """Others have their own IRIs for the same things, and those end in the usual ids."""
     node = _expanded(row, column, prefixes)
-    if kind_of(node):
-        return node
+    if kind := kind_of(node):
+        return thing(kind, local_name(node).upper()) if kind in _PATTERNS else node
     name = local_name(re.sub(r"(T\d{4})/(\d{3})$", r"\1.\2", node.value.rstrip("/")))
     for kind, pattern in _PATTERNS.items():
         if re.fullmatch(pattern, name.upper()):

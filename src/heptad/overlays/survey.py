@@ -10,8 +10,9 @@ from pyoxigraph import NamedNode
 
 from heptad.core.errors import InputError, quoted
 from heptad.core.text import listing
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, Table, header_key, read_table
+from heptad.files.tables import HeaderNotFoundError, Table, read_table
 from heptad.graph.derivation import DECIMALS
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Retraction
@@ -20,6 +21,7 @@ from heptad.overlays.draft import Draft
 from heptad.scoring.partial import process_scores
 
 _CATEGORY = ("csf category", "mapping nist csf", "nist csf", "csf")
+_SCORE_COLUMNS = {"category": _CATEGORY, "score": (), "weight": (), "basis": ()}
 _PROCESS = ("process id", "process")
 _STATISTICS = {
     **dict.fromkeys(("mean", "median", "mode"), ()),
@@ -30,14 +32,13 @@ _SURVEY = thing("measure", "survey")
 
 
 def read_category_table(file: InputFile) -> Table:
-    """A table like data/labels/csf-scores.csv."""
-    return read_table(
-        file, {"category": _CATEGORY, "score": (), "weight": ()}, ["category", "score"]
-    )
+    """A table like data/labels/csf-scores.csv. An overlay's standing replaces its `basis`."""
+    return read_table(file, _SCORE_COLUMNS, ["category", "score"])
 
 
 def read_category_scores(table: Table, draft: Draft) -> None:
     """An empty cell changes nothing."""
+    draft.warn_of_unread_columns(table, _SCORE_COLUMNS)
     for row in table.rows:
         category = thing("csf", row["category"].upper())
         weight = row.number("weight") if row["weight"] else None

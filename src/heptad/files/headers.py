@@ -1,0 +1,69 @@
+"""Finding the row of a table that names its columns."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from heptad.files.grids import Line
+
+Columns = Mapping[str, Collection[str]]
+"""Each column's name, with the headers that are preferred to it or mean the same.
+
+`*cost*` stands for any header that holds that word.
+"""
+
+_WITHIN = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    """One row, read as the names of the columns."""
+
+    number: int
+    cells: list[str]
+    candidates: dict[str, list[int]]
+    """For each column, where the cells that could mean it are, the preferred one first."""
+
+
+def header_key(header: str) -> str:
+    """Reduce a header to its letters and digits, so that case and spacing do not matter."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def find_header(
+    lines: Iterable[Line], columns: Columns, required: Collection[str]
+) -> Header | None:
+    """The first row with the most known columns, so that a title is not taken for it."""
+    rows = (
+        Header(number, cells, _candidates(cells, columns))
+        for number, cells in islice(lines, _WITHIN)
+        if not _is_comment(cells)
+    )
+    complete = (row for row in rows if all(name in row.candidates for name in required))
+    return max(complete, key=lambda row: len(row.candidates), default=None)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A header may begin with a column called #, but it is never one remark after that sign."""
+    return bool(cells and re.match(r"#\W*\w", cells[0])) and not any(cells[1:])
+
+
+def _candidates(cells: list[str], columns: Columns) -> dict[str, list[int]]:
+    places: dict[str, list[int]] = {}
+    for at, cell in enumerate(cells):
+        # A unit in brackets, as in "Cost (EUR)", is no part of the name.
+        places.setdefault(header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)), []).append(at)
+
+    def matching(header: str) -> list[int]:
+        word = header_key(header)
+        if header.startswith("*") and header.endswith("*"):
+            return [at for key, found in places.items() if word in key for at in found]
+        return places.get(word, [])
+
+    found = {
+        name: list(dict.fromkeys(at for header in (*others, name) for at in matching(header)))
+        for name, others in columns.items()
+    }
+    return {name: positions for name, positions in found.items() if positions}

@@ -1,0 +1,35 @@
+"""What all sheets with a row for each control share, whether of statuses, costs or DS8."""
+
+from collections.abc import Iterator
+
+from heptad.core.control_ids import looks_like_control
+from heptad.core.errors import quoted
+from heptad.core.text import listing
+from heptad.files.tables import Row, Table
+
+CONTROL_HEADERS = (
+    *("control id", "control identifier", "control number", "control", "controls"),
+    *("nist control", "nist id", "800-53 control", "control ref", "id", "identifier"),
+)
+
+
+def control_rows(table: Table) -> tuple[list[Row], list[str]]:
+    """The rows without subheadings and remarks, and a note on all else that is passed over."""
+    rows = [row for row in table.rows if not row["control"].startswith("#")]
+    subheadings = [row for row in rows if _is_subheading(row, table)]
+    notes = [f"{table.place}: {note}" for note in _passed_over(table, subheadings)]
+    return [row for row in rows if not _is_subheading(row, table)], notes
+
+
+def _is_subheading(row: Row, table: Table) -> bool:
+    has_more_columns = len(table.columns) + len(table.other_headers) > 1
+    return has_more_columns and bool(row.sole_text) and not any(map(str.isdigit, row.sole_text))
+
+
+def _passed_over(table: Table, subheadings: list[Row]) -> Iterator[str]:
+    if above := [quoted(line) for line in table.preamble if looks_like_control(line)]:
+        yield f"not read, being above the header: {listing(above, most=3)}."
+    if subheadings:
+        yield f"read as subheadings: {listing((quoted(r.sole_text) for r in subheadings), most=3)}."
+    if table.other_sheets:
+        yield f"only this sheet is read, and not {listing(table.other_sheets, most=3)}."
