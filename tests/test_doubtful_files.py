@@ -35,6 +35,20 @@ def oscal_profile(**imported):
         ("AC-2\nAC-3,-", "without a status: AC-3"),
         ("AC-2 [x]\nAC-3 Access Enforcement (planned)", "planned: AC-3"),
         ("Control,Status\nAC-2,✅\nAC-3,✗\nAC-4,-", "not implemented: AC-3"),
+        ("AC-2\nAC-3 planned", "have a status and these do not: AC-2"),
+        ("Controls at 31 December, as of Dec-2026\nAC-2", "read as a title"),
+        ("AC-2  # planned", "'planned' is a remark and no status"),
+        ("Control,\nAC-2,no", "Not read: column 2"),
+        (
+            "Control,Review status,Result\nAC-2,done,fail",
+            "from 'Review status', and not from 'Result'",
+        ),
+        ("Control,Enhancement,Part\nAC-2,,\nAC-3,(2),\nCM-6,,a", "not counted: AC-3(2)"),
+        ("Control ID,NIST control\nAC-1,AC-2", "from 'NIST control', and not from 'Control ID'"),
+        ("Control,Status\n1. Access control,\nAC-2,done", "subheadings"),
+        ('Control,Notes,Status\nAC-2,"See\nJIRA-123, closed",done', ""),
+        ('{"controls": {"AC-2": true, "AC-3": false, "AC-4": {"status": "planned"}}}', "AC-3"),
+        (workbook([["Control", "The id"], ["Status", "Done?"], ["Example", "AC-3"]], DATA), ""),
         ("Control,Current status\nAC-2,done\nAC-3,planned", "planned: AC-3"),
         ("Control,Status\nAccess Control,\nAC-2,done", "subheadings: 'Access Control'"),
         ("ID,Control,Status\nAC-2,Account Management,done", ""),
@@ -59,6 +73,9 @@ def test_only_what_is_in_place_counts(have, content, remark):
     ("content", "message"),
     [
         ("AC-2 ?", "not a control id"),
+        *((f"Control,Status\nAC-2,{text}", "not a status") for text in ("done?", "✗ done", "-1")),
+        ("Not implemented:\nAC-2", "a status for the lines below it"),
+        ("Control,Status,\n,Planned,Done\nAC-2,x,", "a header of two rows"),
         ("AC-2 [ ]", "not a control id"),
         ("AC-2 ✗ done", "not a control id"),
         ("AC-2 - AC-6", "looks like a range"),
@@ -95,6 +112,9 @@ def test_a_column_of_yes_and_no_says_which_rows_are_meant(option):
     [
         ('Control,Cost\nAC-2,"$30,000"', 30_000),
         ("Control\tCost\nAC-2\t30.000 €", 30_000),
+        ("Control,Cost (with 20% VAT)\nAC-2,500", 500),
+        ("Control,Cost with VAT of 20 %\nAC-2,500", 500),
+        ("Control,Cost\nAC-2,500,", 500),
         ("Control,Annual cost,Days\nAC-2,30000,20", 30_000),
         (workbook([["Control", "Cost"], ["AC-2", 1.125]]), 1.125),
         (workbook([["Control", "Cost"], ["AC-3", 5], ["AC-2"]], merged=["B2:B3"]), 5),
@@ -110,6 +130,7 @@ def test_costs(knowledge, content, cost):
     [
         ({"cost": file("Control,Cost\nAC-2,30.000")}, "whole number or a decimal"),
         ({"cost": file("Control,Cost,Notes\nAC-2,30,000")}, "split over two cells"),
+        ({"cost": file("Control,Cost,Notes\nAC-2,12,500,")}, "split over two cells"),
         ({"cost": file("Control,Cost\n,300")}, "a cost and no control"),
         ({"profile": file("budget: 150.000", "p.yaml")}, "whole number or a decimal"),
         ({"against": file("Group,Software\nAPT29,Conti")}, "line 1: 'Group' is not"),
@@ -142,7 +163,7 @@ def test_a_header_may_hold_the_percent_sign(draft, cells):
 
 
 def test_a_sheet_of_controls_is_not_taken_for_scores_of_categories(draft):
-    read = draft("Control,Category,Score,Effort\nAC-2,PR.AA,0.4,8")
+    read = draft("Control ID,Category,Score,Effort\nAC-2,PR.AA,0.4,8")
     assert [(local_name(q.subject), q.predicate) for q in read.graph] == [("ac-2", HEP.effort)]
     assert [each.subject for each in read.findings] == ["Category and Score"]
     (misspelt,) = draft("Category,Score,Weighting\nPR.AA,0.8,20").findings
@@ -159,3 +180,14 @@ def test_sssom_in_any_letter_case_below_a_remark(draft, row):
     )
     (link,) = draft(f"{metadata}\nsubject_id\tpredicate_id\tobject_id\n{row}").graph
     assert list(map(local_name, link.triple)) == ["sc-5", "mitigates", "T1498"]
+
+
+def test_a_misspelt_modifier_does_not_turn_a_retraction_round(draft):
+    with pytest.raises(InputError, match="Call it predicate_modifier"):
+        draft("subject_id,predicate_id,object_id,predicate_modifer\na:b,a:b,a:b,Not")
+
+
+def test_a_status_in_a_list_to_exclude_is_said_not_to_matter():
+    request = heptad.recommend("C=0.1", exclude="AC-18 yes, SI-4 no").request
+    assert request.exclude == ("AC-18", "SI-4")
+    assert request.notes == ("exclude: A status does not matter here, so these count too: SI-4.",)

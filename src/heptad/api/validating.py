@@ -89,7 +89,9 @@ def _workspace(site: Site) -> Iterator[ValidationReport]:
                 "error", name, str(error), None, None, thing("run", name).value, ""
             )
             yield ValidationReport((), (unreadable,))
+    if by_knowledge:
+        yield ValidationReport((counted(sum(map(len, by_knowledge.values())), "run"),), ())
     for knowledge, runs in by_knowledge.items():
         store = knowledge.new_store()
         store.add(quad for run in runs for quad in run.statements)
-        yield _report(counted(len(runs), "run"), store, ("runs",), runs=runs)
+        yield replace(_report("", store, ("runs",), runs=runs), checked=())

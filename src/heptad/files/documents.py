@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -31,16 +32,19 @@ def read_document(file: InputFile, suffix: str | None = None) -> Any:
 def read_with_plain_keys(file: InputFile) -> Any:
     """The same, with every key in small letters and with hyphens between its words."""
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(plain, value))
-        if not isinstance(value, dict):
-            return value
-        keys = ["-".join(key.lower().replace("_", " ").split()) for key in value]
-        _check_unique(file.name, keys)
-        return dict(zip(keys, map(plain, value.values()), strict=True))
-
-    return plain(read_document(file))
+    document = read_document(file)
+    pending = [document]
+    while pending:
+        item = pending.pop()
+        for key in list(item) if isinstance(item, dict) else ():
+            plain = sys.intern("-".join(key.lower().replace("_", " ").split()))
+            if plain != key and plain in item:
+                raise _given_twice(file.name, plain)
+            if plain != key:
+                item[plain] = item.pop(key)
+        if isinstance(item, dict | list):
+            pending += item.values() if isinstance(item, dict) else item
+    return document
 
 
 @contextmanager
@@ -124,8 +128,12 @@ def _check_unique(place: str, keys: list[str]) -> None:
     seen = set()
     for key in keys:
         if key in seen:
-            raise InputError(f"{place}: the key {quoted(key)} is given twice. Keep one.")
+            raise _given_twice(place, key)
         seen.add(key)
+
+
+def _given_twice(place: str, key: str) -> InputError:
+    return InputError(f"{place}: the key {quoted(key)} is given twice. Keep one.")
 
 
 def _check_extent(name: str, document: Any) -> None:

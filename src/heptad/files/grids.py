@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from heptad.core.control_ids import looks_like_control
+from heptad.core.control_ids import looks_like_control, match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.files import limits
 from heptad.files.reading import InputFile
@@ -51,20 +51,25 @@ def bounded_text(file: InputFile) -> str:
 
 def text_grid(name: str, text: str, delimiter: str) -> Grid:
     """Read text with one delimiter."""
-    return Grid(name, bounded_lines(name, delimited_lines(name, text, delimiter)), delimiter)
+    return Grid(name, Allowance().filled(name, delimited_lines(name, text, delimiter)), delimiter)
 
 
-def bounded_lines(place: str, lines: Iterable[Line]) -> list[Line]:
-    """The rows that are not empty, unless there are too many."""
-    kept: list[Line] = []
-    cells = 0
-    for line in lines:
-        cells += len(line[1]) or 1
-        if cells > limits.VALUES or len(kept) > limits.ROWS:
-            raise _too_large(place)
-        if any(line[1]):
-            kept.append(line)
-    return kept
+class Allowance:
+    """The cells that one file may hold, over all its sheets."""
+
+    def __init__(self) -> None:
+        self._left = limits.VALUES
+
+    def filled(self, place: str, lines: Iterable[Line]) -> list[Line]:
+        """The rows that are not empty, unless there are too many."""
+        kept: list[Line] = []
+        for line in lines:
+            self._left -= len(line[1]) or 1
+            if self._left < 0 or len(kept) > limits.ROWS:
+                raise _too_large(place)
+            if any(line[1]):
+                kept.append(line)
+        return kept
 
 
 def _check_quotes(name: str, text: str, first: int, last: int) -> None:
@@ -74,13 +79,16 @@ def _check_quotes(name: str, text: str, first: int, last: int) -> None:
 
 
 def _check_no_row_is_swallowed(place: str, cells: list[str], delimiter: str) -> None:
-    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    """Two stray quotes, such as ditto marks, make one cell of all the rows between them.
+
+    Unlike a line of prose, a row has an id in the column of ids, and no space after a delimiter.
+    """
+    of_ids = next((at for at, cell in enumerate(cells) if looks_like_control(cell)), len(cells))
     for position, cell in enumerate(cells):
-        for line in cell.split("\n")[1:]:
+        for line in cell.split("\n")[1:] if position != of_ids else ():
             fields = line.split(delimiter)
-            if len(fields) > position > 0 and 0 < sum(map(looks_like_control, fields)) < len(
-                fields
-            ):
+            is_long_enough = len(fields) > max(position, of_ids)
+            if is_long_enough and f"{delimiter} " not in line and match_control_id(fields[of_ids]):
                 raise InputError(
                     f"{place}: a quote opens here and takes in the row {quoted(line)}. "
                     "Close or remove it."

@@ -25,6 +25,8 @@ class Header:
     cells: list[str]
     candidates: dict[str, list[int]]
     """For each column, where the cells that could mean it are, the preferred one first."""
+    guessed: frozenset[str]
+    """The columns that were found only by a word within their header."""
 
 
 def header_key(header: str) -> str:
@@ -37,7 +39,7 @@ def find_header(
 ) -> Header | None:
     """The first row with the most known columns, so that a title is not taken for it."""
     rows = (
-        Header(number, cells, _candidates(cells, columns))
+        _header(number, cells, columns)
         for number, cells in islice(lines, _WITHIN)
         if not _is_comment(cells)
     )
@@ -50,7 +52,7 @@ def _is_comment(cells: list[str]) -> bool:
     return bool(cells and re.match(r"#\W*\w", cells[0])) and not any(cells[1:])
 
 
-def _candidates(cells: list[str], columns: Columns) -> dict[str, list[int]]:
+def _header(number: int, cells: list[str], columns: Columns) -> Header:
     places: dict[str, list[int]] = {}
     for at, cell in enumerate(cells):
         # A unit in brackets, as in "Cost (EUR)", is no part of the name.
@@ -58,7 +60,7 @@ def _candidates(cells: list[str], columns: Columns) -> dict[str, list[int]]:
 
     def matching(header: str) -> list[int]:
         word = header_key(header)
-        if header.startswith("*") and header.endswith("*"):
+        if _is_wildcard(header):
             return [at for key, found in places.items() if word in key for at in found]
         return places.get(word, [])
 
@@ -66,4 +68,21 @@ def _candidates(cells: list[str], columns: Columns) -> dict[str, list[int]]:
         name: list(dict.fromkeys(at for header in (*others, name) for at in matching(header)))
         for name, others in columns.items()
     }
-    return {name: positions for name, positions in found.items() if positions}
+    candidates = {name: positions for name, positions in found.items() if positions}
+    exact = {
+        name: [
+            at
+            for header in (*columns[name], name)
+            if not _is_wildcard(header)
+            for at in matching(header)
+        ]
+        for name in candidates
+    }
+    guessed = frozenset(
+        name for name, positions in candidates.items() if positions[0] not in exact[name]
+    )
+    return Header(number, cells, candidates, guessed)
+
+
+def _is_wildcard(header: str) -> bool:
+    return header.startswith("*") and header.endswith("*")

@@ -7,7 +7,7 @@ FILE_BYTES = 64 * MEGABYTE
 
 YAML_BYTES = 16 * MEGABYTE
 NESTING = 100
-VALUES = 3_000_000
+VALUES = 2_000_000
 """Of a document, counting what YAML aliases expand to, or the cells of a table."""
 
 YAML_VALUES = 1_000_000

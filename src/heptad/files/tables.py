@@ -1,6 +1,7 @@
 """The one way to read a table that a person or a publisher saved, as CSV or XLSX."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from heptad.files.workbooks import UNCALCULATED, workbook_grids
 _YES = {"yes", "y", "true", "1", "x"}
 _NO = {"no", "n", "false", "0"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)")
+_PERCENT_UNIT = re.compile(r"(?<![\d\s])\s*%[)\]]?$")
 _ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
 
 
@@ -66,6 +68,8 @@ class Table:
     rows: tuple[Row, ...]
     columns: Mapping[str, list[str]]
     """For each column found, every header that could mean it. The first is the one read."""
+    guessed: frozenset[str]
+    """The columns whose header only holds their word, as "Annual cost" does."""
     other_headers: tuple[str, ...]
     preamble: tuple[str, ...]
     """The rows above the header."""
@@ -73,9 +77,11 @@ class Table:
     """Those that were not read, though they name controls."""
 
     def doubts(self, column: str) -> list[str]:
-        """A note, if more than one header could mean this column."""
+        """A note, if another header could mean this column, or if its own only hints at it."""
         read, *others = map(quoted, self.columns.get(column, [""]))
-        note = f"{self.place}: the {column} is read from {read}, and not from {listing(others)}."
+        if column in self.guessed:
+            others = list(map(quoted, self.other_headers))
+        note = f"{self.place}: the {column} is read from {read}, and not from {listing(others, 4)}."
         return [note] if others else []
 
 
@@ -91,7 +97,7 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
             f"{file.name}: no row names the column{'s' * (len(required) > 1)} "
             f"{listing(required)}. Add a header row, or rename the columns."
         )
-    found = [(g, header) for g, header in found if _columns_of_controls(g, header.number)] or found
+    found = [(g, header) for g, header in found if _lists_controls(g, header)] or found
     if len(found) > 1:
         raise InputError(
             f"{found[0][0].place} and {_sheet(file, found[1][0])} both have the "
@@ -125,16 +131,24 @@ def _sheet(file: InputFile, grid: Grid) -> str:
 
 
 def _columns_of_controls(grid: Grid, below: int = 0) -> set[int]:
-    rows = (cells for number, cells in grid.lines[:400] if number > below)
-    return {at for cells in rows for at, cell in enumerate(cells) if looks_like_control(cell)}
+    """Those in which ids are at least half of what is filled."""
+    balance: Counter[int] = Counter()
+    for cells in (cells for number, cells in grid.lines[:400] if number > below):
+        balance.update({at: 1 if looks_like_control(c) else -1 for at, c in enumerate(cells) if c})
+    return {at for at, surplus in balance.items() if surplus >= 0}
+
+
+def _lists_controls(grid: Grid, header: Header) -> bool:
+    return not _columns_of_controls(grid, header.number).isdisjoint(
+        header.candidates.get("control", ())
+    )
 
 
 def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
     with_ids = _columns_of_controls(grid, header.number)
-    candidates = {
-        name: sorted(found, key=lambda at: name == "control" and at not in with_ids)
-        for name, found in header.candidates.items()
-    }
+    candidates = dict(header.candidates)
+    if of_controls := [at for at in candidates.get("control", ()) if at in with_ids]:
+        candidates["control"] = of_controls
     positions = {name: found[0] for name, found in candidates.items()}
     keys = list(map(header_key, header.cells))
     for name, at in positions.items():
@@ -142,13 +156,18 @@ def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
             raise InputError(
                 f"{grid.place}, row {header.number}: two columns are called {name}. Keep one."
             )
-    unread = (cell for at, cell in enumerate(header.cells) if at not in positions.values())
+    below = (cells for number, cells in grid.lines if number >= header.number)
+    unread = {at for cells in below for at, cell in enumerate(cells) if cell} - {
+        *positions.values()
+    }
+    names = dict(enumerate(header.cells))
     above = (cells for number, cells in grid.lines if number < header.number)
     return Table(
         place=grid.place,
         rows=_rows(grid, header, positions),
         columns={name: [header.cells[at] for at in found] for name, found in candidates.items()},
-        other_headers=tuple(filter(None, unread)),
+        guessed=header.guessed,
+        other_headers=tuple(names.get(at) or f"column {at + 1}" for at in sorted(unread)),
         preamble=tuple(", ".join(filter(None, cells)) for cells in above),
         other_sheets=other_sheets,
     )
@@ -159,7 +178,7 @@ def _rows(grid: Grid, header: Header, positions: Mapping[str, int]) -> tuple[Row
         line for line in grid.lines if line[0] > header.number and not _repeats(header, line[1])
     ]
     # A cell formatted as a percentage holds a fraction, so the sign in a header is not enough.
-    marked = {at for at in positions.values() if "%" in header.cells[at]}
+    marked = {at for at in positions.values() if _PERCENT_UNIT.search(header.cells[at])}
     numbers = (cells[at] for _, cells in lines for at in marked if at < len(cells))
     in_percent = marked if any(map(_ABOVE_ONE.fullmatch, numbers)) else set()
     rows = []
@@ -188,11 +207,11 @@ def _check_split(
     fix = f"Put a value that contains {delimiter!r} in quotes."
     if any(cells[len(header.cells) :]):
         raise InputError(f"{place}: more cells than the header has. {fix}")
-    for at in read if delimiter == "," else ():
-        if cells[at + 1 : at + 2] == ["000"] and cells[at][-1:].isdigit():
-            raise InputError(
-                f"{place}: {cells[at]},000 is split over two cells. Leave out the comma."
-            )
+    thousands = r"\d{3}" if len(cells) > len(header.cells) else "000"
+    for at in (at for at in read if delimiter == "," and at + 1 < len(cells)):
+        pair = f"{cells[at]},{cells[at + 1]}"
+        if re.fullmatch(rf"[$€£¥]?\d{{1,3}},{thousands}", pair):
+            raise InputError(f"{place}: {pair} is split over two cells. Leave out the comma.")
 
 
 def _value(place: str, cell: str) -> str:

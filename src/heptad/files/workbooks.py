@@ -7,32 +7,54 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from heptad.core.errors import InputError
 from heptad.files import limits
-from heptad.files.grids import Grid, Line, bounded_lines
+from heptad.files.grids import Allowance, Grid, Line
 from heptad.files.reading import InputFile, check_size
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its value, as programs often do."""
 
+_CELL_TAGS = [f"<{tag}{end}".encode() for tag in ("row", "c", "v", "f", "is", "t") for end in " />"]
 _CELL = rb"([A-Z]{1,3})(\d{1,7})"
 _MERGED = re.compile(rb'mergeCell ref="%b:%b"' % (_CELL, _CELL))
-_FORMULA_ALONE = re.compile(
-    rb'<c r="%b"(?:(?! t="str")[^<>])*+><f[^<>]*+>(?:[^<]*+</f>)?(?:<v ?/>|<v></v>)?</c>' % _CELL
-)
+_FORMULA = rb'<c r="%b"(?:(?! t="str")[^<>])*+><f[^<>]*+>(?:[^<]*+</f>)?' % _CELL
+_WITHOUT_VALUE = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
+_WITHOUT_VALUE_OR_ZERO = re.compile(_FORMULA + rb"(?:<v ?/>|<v>0?</v>)?</c>")
+
+_read: WeakKeyDictionary[InputFile, list[Grid]] = WeakKeyDictionary()
+"""An overlay is tried as several kinds of table, and a workbook is slow to read."""
 
 
 def workbook_grids(file: InputFile) -> list[Grid]:
     """Read every visible sheet. A formula gives the value that was last calculated."""
+    if file not in _read:
+        _read[file] = _grids(file)
+    return _read[file]
+
+
+def _grids(file: InputFile) -> list[Grid]:
     import openpyxl
 
     try:
-        _check_archive(file)
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            _check_archive(file.name, archive)
+            # Some programs write 0 for each formula, and ask to have it calculated on opening.
+            books = (archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
+            is_stale = any(b'fullCalcOnLoad="1"' in each for each in books)
+        uncalculated, allowance = (
+            _WITHOUT_VALUE_OR_ZERO if is_stale else _WITHOUT_VALUE,
+            Allowance(),
+        )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-            return [_grid(f"{file.name}, sheet {sheet.title!r}", sheet) for sheet in visible]
+            sheets = {
+                f"{file.name}, sheet {each.title!r}": _lines(each, uncalculated) for each in visible
+            }
+            return [Grid(place, allowance.filled(place, lines)) for place, lines in sheets.items()]
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged workbook
@@ -42,19 +64,18 @@ def workbook_grids(file: InputFile) -> list[Grid]:
         ) from None
 
 
-def _grid(place: str, sheet: Any) -> Grid:
+def _lines(sheet: Any, uncalculated: re.Pattern[bytes]) -> Iterator[Line]:
     # Streaming a sheet keeps its memory small, but hides its merges and formulas.
     with sheet._get_source() as source:
         xml = source.read()
     sheet.reset_dimensions()
     rows = (list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
-    lines = _merged_down(_with_uncalculated(enumerate(rows, 1), xml), xml)
-    return Grid(place, bounded_lines(place, lines))
+    yield from _merged_down(_marked(enumerate(rows, 1), uncalculated.finditer(xml)), xml)
 
 
-def _with_uncalculated(lines: Iterable[Line], xml: bytes) -> Iterator[Line]:
+def _marked(lines: Iterable[Line], uncalculated: Iterable[re.Match[bytes]]) -> Iterator[Line]:
     formulas = defaultdict(list)
-    for found in _FORMULA_ALONE.finditer(xml):
+    for found in uncalculated:
         formulas[int(found[2])].append(_column(found[1]))
     for number, cells in lines:
         for column in formulas.get(number, ()):
@@ -95,16 +116,17 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _check_archive(file: InputFile) -> None:
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        check_size(file.name, sum(member.file_size for member in archive.infolist()))
-        total = styles = 0
-        for member in (m for m in archive.infolist() if "/media/" not in m.filename):
-            data = archive.read(member)
-            elements = data.count(b"<") - data.count(b"</")
-            total += elements
-            styles += 0 if re.search("worksheets/|sharedStrings", member.filename) else elements
+def _check_archive(name: str, archive: zipfile.ZipFile) -> None:
+    """Cells and strings are read as a stream. Every other element is held in memory."""
+    check_size(name, sum(member.file_size for member in archive.infolist()))
+    total = styles = 0
+    for member in (m for m in archive.infolist() if "/media/" not in m.filename):
+        data = archive.read(member)
+        elements = data.count(b"<") - data.count(b"</")
+        cells = sum(map(data.count, _CELL_TAGS)) if "worksheets/" in member.filename else 0
+        total += elements
+        styles += 0 if "sharedStrings" in member.filename else elements - cells
     if total > limits.WORKBOOK_ELEMENTS or styles > limits.STYLE_ELEMENTS:
         raise InputError(
-            f"{file.name}: its cells or styles have too many XML elements. Save the sheet as CSV."
+            f"{name}: its cells or styles have too many XML elements. Save the sheet as CSV."
         )

@@ -1,5 +1,6 @@
 """What a list, a sheet or a document says of a control, and how far that counts as in place."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from heptad.files.headers import header_key
 
 STATUS_HEADERS = (
     *("implementation status", "control status", "status", "state"),
-    *("implemented", "in place", "have", "*status*"),
+    *("implemented", "implementation", "in place", "have", "*status*"),
 )
 
 IMPLEMENTED = "implemented"
@@ -45,8 +46,17 @@ class Claim:
 
 
 def match_status(text: str) -> str | None:
-    """The status that a word means, or None."""
-    return _MARKS.get(text.strip().removesuffix("\ufe0f")) or _STATUSES.get(header_key(text))
+    """The status that words or a mark mean, or None. Where there are both, they must agree."""
+    words, mark = header_key(text), marks_in(text)
+    said = {_STATUSES.get(words)} if words else set()
+    if mark := mark.strip("[]") if words else mark:
+        said.add(_MARKS.get(mark))
+    return said.pop() if len(said) == 1 else None
+
+
+def marks_in(text: str) -> str:
+    """What is neither a word nor plain punctuation: a tick, say, or a question mark."""
+    return re.sub(r"[\w\s,;|:\"'’.()/&*—–\ufe0f]|-(?!\d)", "", text)
 
 
 def parse_status(text: str, place: str) -> str:
@@ -60,11 +70,23 @@ def parse_status(text: str, place: str) -> str:
     return status
 
 
-def with_bare_ids_read(claims: list[Claim]) -> list[Claim]:
+def with_bare_ids_read(claims: list[Claim]) -> tuple[list[Claim], list[str]]:
     """An id alone is in place, unless its list marks the controls that are."""
-    marked = any(claim.status == IMPLEMENTED for claim in claims)
-    status = UNSTATED if marked else IMPLEMENTED
-    return [Claim(each.control, status) if each.status == NAMED else each for each in claims]
+    statuses = {claim.status for claim in claims}
+    status = UNSTATED if IMPLEMENTED in statuses else IMPLEMENTED
+    bare = listing((str(claim.control) for claim in claims if claim.status == NAMED), most=8)
+    is_doubtful = bare and status == IMPLEMENTED and len(statuses) > 1
+    note = f"Counted, though others in their list have a status and these do not: {bare}."
+    read = [Claim(each.control, status) if each.status == NAMED else each for each in claims]
+    return read, [note] if is_doubtful else []
+
+
+def whatever_their_status(claims: list[Claim]) -> tuple[list[Claim], list[str]]:
+    """A planned control can well be included or excluded."""
+    stated = (str(each.control) for each in claims if each.status not in (NAMED, IMPLEMENTED))
+    named = listing(stated, most=8)
+    note = f"A status does not matter here, so these count too: {named}."
+    return [Claim(each.control, IMPLEMENTED) for each in claims], [note] if named else []
 
 
 def settle(claims: Iterable[Claim], names: ControlNames) -> tuple[set[str], list[str]]:

@@ -8,13 +8,12 @@ from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.files.headers import header_key
-from heptad.inputs.claims import NAMED, UNSTATED, Claim, match_status
+from heptad.inputs.claims import NAMED, UNSTATED, Claim, marks_in, match_status
 
 _SEPARATORS = " \t,;|:\"'-–"
 _LONGEST_ID = 40
 _RANGE = re.compile(r"[\d)] *([-–—…]|\.{2,}) *$")
 _LONE_DASH = re.compile(r"[,;|\t] *[-–—] *$")
-_NO_MARK = re.compile(r"[\w\s,;|:\"'’.()/&*—–\ufe0f-]")
 
 
 class LineReader:
@@ -27,9 +26,12 @@ class LineReader:
             rf"(?<![\w(])(?:(?:{families})[\s_]?|[a-z]{{2,16}} ?[-\u2010-\u2015\u2212] ?)\d", re.I
         )
 
-    def has_id(self, text: str) -> bool:
-        """Whether anything in a line could be an id."""
-        return bool(self._start.search(text))
+    def is_title(self, text: str) -> bool:
+        """Whether a line has no id, or only something like one, as "at 31 December" has."""
+        return not any(
+            found.start() == 0 or re.match(r"[A-Za-z]{2}\S\d|[A-Z]{2} ?\d", text[found.start() :])
+            for found in self._start.finditer(text)
+        )
 
     def claims(self, text: str, place: str) -> Iterator[Claim]:
         """Of one line."""
@@ -60,13 +62,9 @@ class LineReader:
         )
 
     def _status(self, control: ControlId, rest: str) -> str | None:
-        """A word, or a mark such as a tick. Where there are both, they must agree."""
         title = header_key(self._names.titles.get(str(control), ""))
-        words, marks = header_key(rest).removeprefix(title), _NO_MARK.sub("", rest)
-        said = {
-            match_status(text) for text in (words, marks.strip("[]") if words else marks) if text
-        }
-        return NAMED if not said else said.pop() if len(said) == 1 else None
+        said = header_key(rest).removeprefix(title) + marks_in(rest)
+        return match_status(said) if said else NAMED
 
     def _is_tick(self, control: ControlId) -> bool:
         """In "AC-2 x" or "AC-2 n", the letter is a status, as the statement has no such part."""

@@ -1,5 +1,6 @@
 """What all sheets with a row for each control share, whether of statuses, costs or DS8."""
 
+import re
 from collections.abc import Iterator
 
 from heptad.core.control_ids import looks_like_control
@@ -8,8 +9,8 @@ from heptad.core.text import listing
 from heptad.files.tables import Row, Table
 
 CONTROL_HEADERS = (
-    *("control id", "control identifier", "control number", "control", "controls"),
-    *("nist control", "nist id", "800-53 control", "control ref", "id", "identifier"),
+    *("nist control", "nist id", "800-53 control", "control id", "control identifier"),
+    *("control number", "control", "controls", "control ref", "id", "identifier"),
 )
 
 
@@ -18,12 +19,13 @@ def control_rows(table: Table) -> tuple[list[Row], list[str]]:
     rows = [row for row in table.rows if not row["control"].startswith("#")]
     subheadings = [row for row in rows if _is_subheading(row, table)]
     notes = [f"{table.place}: {note}" for note in _passed_over(table, subheadings)]
-    return [row for row in rows if not _is_subheading(row, table)], notes
+    return [row for row in rows if not _is_subheading(row, table)], notes + table.doubts("control")
 
 
 def _is_subheading(row: Row, table: Table) -> bool:
     has_more_columns = len(table.columns) + len(table.other_headers) > 1
-    return has_more_columns and bool(row.sole_text) and not any(map(str.isdigit, row.sole_text))
+    is_words = bool(re.search(r"[^\W\d]{4}", row.sole_text)) or row.sole_text.isalpha()
+    return has_more_columns and is_words and not looks_like_control(row.sole_text)
 
 
 def _passed_over(table: Table, subheadings: list[Row]) -> Iterator[str]:

@@ -9,6 +9,7 @@ from heptad.core.control_ids import ControlId, catalogue_order, match_control_id
 from heptad.core.errors import InputError
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
+from heptad.files import limits
 from heptad.files.documents import expecting, read_with_plain_keys
 from heptad.files.headers import find_header, header_key
 from heptad.files.reading import InputFile
@@ -34,6 +35,7 @@ def document_claims(file: InputFile, names: ControlNames, notes: list[str]) -> I
             yield from _implemented(file, found, names, notes)
         elif profile := document.get("profile"):
             yield from map(Claim, _selected(file, profile, names))
+            notes += _profile_notes(file, profile)
         elif catalogue := document.get("catalog"):
             yield from (Claim(names.known(i["id"], file.name)) for i in catalogue_items(catalogue))
         else:
@@ -44,6 +46,13 @@ def _listed(
     file: InputFile, entries: Any, names: ControlNames, notes: list[str]
 ) -> Iterator[Claim]:
     """Each entry is an id, or has the keys that a sheet would have as its headers."""
+    if isinstance(entries, dict):
+        entries = [
+            {"control": control} | (said if isinstance(said, dict) else {"status": said})
+            for control, said in entries.items()
+        ]
+    if len(entries) > limits.ROWS:
+        raise InputError(f"{file.name}: more than {limits.ROWS:,} entries. Name each control once.")
     unread: dict[str, None] = {}
     for entry in entries:
         facts = {"control": entry} if isinstance(entry, str) else entry
@@ -52,7 +61,8 @@ def _listed(
             raise InputError(f"{file.name}: an entry has no key called control or id. Add one.")
         control = names.known(facts[keys["control"]], file.name)
         if "status" in keys:
-            yield Claim(control, parse_status(str(facts[keys["status"]]), file.name))
+            status = facts[keys["status"]]
+            yield Claim(control, parse_status("" if status is None else str(status), file.name))
         else:
             unread |= dict.fromkeys(key for key in facts if key != keys["control"])
             yield Claim(control)
@@ -101,6 +111,13 @@ def _statuses(part: Any) -> list[Any]:
         if "implementation-status" in holder:
             found.append(holder["implementation-status"]["state"])
     return found
+
+
+def _profile_notes(file: InputFile, profile: Any) -> Iterator[str]:
+    yield f"{file.name} is a profile, which has no statuses, so all that it selects counts."
+    for resource in profile.get("back-matter", {}).get("resources", []):
+        if "catalog" in resource.get("base64", {}).get("media-type", ""):
+            yield f"{file.name}: the catalogue that it embeds is not read. Name its controls too."
 
 
 def _selected(file: InputFile, profile: Any, names: ControlNames) -> set[ControlId]:

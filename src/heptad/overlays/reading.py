@@ -9,6 +9,7 @@ from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.parsing import FORMATS
+from heptad.inputs.control_sheets import CONTROL_HEADERS
 from heptad.overlays import sheets, sssom, survey
 from heptad.overlays.draft import Draft
 from heptad.overlays.rdf import read_rdf
@@ -38,6 +39,11 @@ def read_draft(
     return draft
 
 
+def _names_controls(header: str) -> bool:
+    key = header_key(header)
+    return key in map(header_key, CONTROL_HEADERS) and key not in ("id", "identifier")
+
+
 def _read_table(
     file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
 ) -> bool:
@@ -48,7 +54,7 @@ def _read_table(
         return False
     with suppress(HeaderNotFoundError):
         table = survey.read_category_table(file)
-        if "control" not in map(header_key, table.other_headers) and not headers:
+        if not (headers or any(map(_names_controls, table.other_headers))):
             survey.read_category_scores(table, draft)
             return True
     with suppress(HeaderNotFoundError):

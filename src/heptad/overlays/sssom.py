@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode
 from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.files.documents import read_document
+from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import Row, Table, read_table
 from heptad.graph.knowledge import Knowledge
@@ -48,7 +49,12 @@ def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
             draft.header[term] = (
                 ", ".join(map(str, value)) if isinstance(value, list) else str(value)
             )
-    for row in table.rows:
+    for header in table.other_headers:
+        if header_key(header).startswith(("predicatemod", "modifier")):
+            raise InputError(
+                f"{table.place}: {quoted(header)} is not SSSOM's. Call it predicate_modifier."
+            )
+    for row in (row for row in table.rows if not row.sole_text.startswith("#")):
         subject, value = (_entity(row, c, prefixes, knowledge) for c in ("subject_id", "object_id"))
         predicate = _expanded(row, "predicate_id", prefixes)
         predicate = _LINKS.get(predicate.value.lower(), predicate)
