@@ -58,31 +58,14 @@ def _header(number: int, cells: list[str], columns: Columns) -> Header:
         # A unit in brackets, as in "Cost (EUR)", is no part of the name.
         places.setdefault(header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)), []).append(at)
 
-    def matching(header: str) -> list[int]:
-        word = header_key(header)
-        if _is_wildcard(header):
-            return [at for key, found in places.items() if word in key for at in found]
-        return places.get(word, [])
-
-    found = {
-        name: list(dict.fromkeys(at for header in (*others, name) for at in matching(header)))
-        for name, others in columns.items()
-    }
-    candidates = {name: positions for name, positions in found.items() if positions}
-    exact = {
-        name: [
-            at
-            for header in (*columns[name], name)
-            if not _is_wildcard(header)
-            for at in matching(header)
-        ]
-        for name in candidates
-    }
-    guessed = frozenset(
-        name for name, positions in candidates.items() if positions[0] not in exact[name]
-    )
-    return Header(number, cells, candidates, guessed)
-
-
-def _is_wildcard(header: str) -> bool:
-    return header.startswith("*") and header.endswith("*")
+    candidates: dict[str, list[int]] = {}
+    guessed = set()
+    for name, others in columns.items():
+        for header in (*others, name):
+            word, is_wildcard = header_key(header), header.startswith("*") and header.endswith("*")
+            keys = [key for key in places if word in key] if is_wildcard else places.keys() & {word}
+            if keys and is_wildcard and name not in candidates:
+                guessed.add(name)
+            if found := [at for key in keys for at in places[key]]:
+                candidates[name] = list(dict.fromkeys([*candidates.get(name, ()), *found]))
+    return Header(number, cells, candidates, frozenset(guessed))

@@ -1,63 +1,21 @@
 """The one way to read a table that a person or a publisher saved, as CSV or XLSX."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from heptad.core.control_ids import looks_like_control
 from heptad.core.errors import InputError, quoted
-from heptad.core.numbers import parse_amount, parse_number
 from heptad.core.text import listing
 from heptad.files.grids import DELIMITERS, Grid, bounded_text, delimited_lines, text_grid
 from heptad.files.headers import Columns, Header, find_header, header_key
 from heptad.files.reading import InputFile
-from heptad.files.workbooks import UNCALCULATED, workbook_grids
-
-_YES = {"yes", "y", "true", "1", "x"}
-_NO = {"no", "n", "false", "0"}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)")
-_PERCENT_UNIT = re.compile(r"(?<![\d\s])\s*%[)\]]?$")
-_ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
+from heptad.files.rows import Row, rows_below
+from heptad.files.workbooks import workbook_grids
 
 
 class HeaderNotFoundError(InputError):
     """No row of the file names the columns that are required."""
-
-
-@dataclass(frozen=True)
-class Row:
-    """One row's cells by column name. A column that the table lacks reads as empty."""
-
-    place: str
-    cells: Mapping[str, str]
-    decimal_comma: bool = False
-    sole_text: str = ""
-    """Where only one cell of the row is filled, as in a subheading, its text."""
-
-    def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, "")
-
-    def number(self, column: str) -> float:
-        """The cell as a number."""
-        place = f"{self.place}, column {column}"
-        if not self[column]:
-            raise InputError(f"{place}: the cell is empty. Give a number, or remove the row.")
-        return parse_number(self[column], place, decimal_comma=self.decimal_comma)
-
-    def amount(self, column: str) -> float:
-        """The cell as a cost."""
-        return parse_amount(self[column], f"{self.place}, column {column}")
-
-    def flag(self, column: str) -> bool:
-        """The cell as yes or no."""
-        word = self[column].lower()
-        if word not in _YES | _NO:
-            raise InputError(
-                f"{self.place}, column {column}: {quoted(self[column])} is neither yes nor no. "
-                "Write one of the two."
-            )
-        return word in _YES
 
 
 @dataclass(frozen=True)
@@ -139,9 +97,8 @@ def _columns_of_controls(grid: Grid, below: int = 0) -> set[int]:
 
 
 def _lists_controls(grid: Grid, header: Header) -> bool:
-    return not _columns_of_controls(grid, header.number).isdisjoint(
-        header.candidates.get("control", ())
-    )
+    with_ids = _columns_of_controls(grid, header.number)
+    return any(at in with_ids for at in header.candidates.get("control", ()))
 
 
 def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
@@ -157,70 +114,16 @@ def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
                 f"{grid.place}, row {header.number}: two columns are called {name}. Keep one."
             )
     below = (cells for number, cells in grid.lines if number >= header.number)
-    unread = {at for cells in below for at, cell in enumerate(cells) if cell} - {
-        *positions.values()
-    }
+    filled = {at for cells in below for at, cell in enumerate(cells) if cell}
+    unread = sorted(filled.difference(positions.values()))
     names = dict(enumerate(header.cells))
     above = (cells for number, cells in grid.lines if number < header.number)
     return Table(
         place=grid.place,
-        rows=_rows(grid, header, positions),
+        rows=rows_below(grid, header, positions),
         columns={name: [header.cells[at] for at in found] for name, found in candidates.items()},
         guessed=header.guessed,
-        other_headers=tuple(names.get(at) or f"column {at + 1}" for at in sorted(unread)),
+        other_headers=tuple(names.get(at) or f"column {at + 1}" for at in unread),
         preamble=tuple(", ".join(filter(None, cells)) for cells in above),
         other_sheets=other_sheets,
     )
-
-
-def _rows(grid: Grid, header: Header, positions: Mapping[str, int]) -> tuple[Row, ...]:
-    lines = [
-        line for line in grid.lines if line[0] > header.number and not _repeats(header, line[1])
-    ]
-    # A cell formatted as a percentage holds a fraction, so the sign in a header is not enough.
-    marked = {at for at in positions.values() if _PERCENT_UNIT.search(header.cells[at])}
-    numbers = (cells[at] for _, cells in lines for at in marked if at < len(cells))
-    in_percent = marked if any(map(_ABOVE_ONE.fullmatch, numbers)) else set()
-    rows = []
-    for number, cells in lines:
-        place = f"{grid.place}, row {number}"
-        if grid.delimiter:
-            _check_split(place, cells, header, grid.delimiter, positions.values())
-        values = {}
-        for name, at in positions.items():
-            text = _value(f"{place}, column {name}", cells[at]) if at < len(cells) else ""
-            values[name] = text + "%" * (at in in_percent and text[-1:].isdigit())
-        filled = list(filter(None, cells))
-        rows.append(Row(place, values, grid.delimiter == ";", filled[0] * (len(filled) == 1)))
-    return tuple(rows)
-
-
-def _repeats(header: Header, cells: list[str]) -> bool:
-    """A header comes again on each printed page, and in each row that it is merged over."""
-    same = [cell == name for cell, name in zip(cells, header.cells, strict=False) if cell]
-    return bool(same) and all(same) and len(cells) <= len(header.cells)
-
-
-def _check_split(
-    place: str, cells: list[str], header: Header, delimiter: str, read: Collection[int]
-) -> None:
-    fix = f"Put a value that contains {delimiter!r} in quotes."
-    if any(cells[len(header.cells) :]):
-        raise InputError(f"{place}: more cells than the header has. {fix}")
-    thousands = r"\d{3}" if len(cells) > len(header.cells) else "000"
-    for at in (at for at in read if delimiter == "," and at + 1 < len(cells)):
-        pair = f"{cells[at]},{cells[at + 1]}"
-        if re.fullmatch(rf"[$€£¥]?\d{{1,3}},{thousands}", pair):
-            raise InputError(f"{place}: {pair} is split over two cells. Leave out the comma.")
-
-
-def _value(place: str, cell: str) -> str:
-    if cell == UNCALCULATED:
-        raise InputError(
-            f"{place}: its formula was saved without a value. "
-            "Open the workbook in a spreadsheet program, and save it again."
-        )
-    if _SPREADSHEET_ERROR.fullmatch(cell):
-        raise InputError(f"{place}: {cell} is an error of the spreadsheet. Mend its formula.")
-    # A spreadsheet, and our own CSV, put an apostrophe before text that looks like a formula.
-    return re.sub(r"^'(?=['\s]*[=+@-])", "", cell)

@@ -44,10 +44,8 @@ def _grids(file: InputFile) -> list[Grid]:
             # Some programs write 0 for each formula, and ask to have it calculated on opening.
             books = (archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
             is_stale = any(b'fullCalcOnLoad="1"' in each for each in books)
-        uncalculated, allowance = (
-            _WITHOUT_VALUE_OR_ZERO if is_stale else _WITHOUT_VALUE,
-            Allowance(),
-        )
+        uncalculated = _WITHOUT_VALUE_OR_ZERO if is_stale else _WITHOUT_VALUE
+        allowance = Allowance()
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")

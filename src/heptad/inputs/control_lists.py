@@ -8,7 +8,8 @@ from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.text import counted, listing
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, Row, Table, read_table
+from heptad.files.rows import Row
+from heptad.files.tables import HeaderNotFoundError, Table, read_table
 from heptad.inputs.claims import (
     IMPLEMENTED,
     STATUS_HEADERS,

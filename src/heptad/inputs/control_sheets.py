@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from heptad.core.control_ids import looks_like_control
 from heptad.core.errors import quoted
 from heptad.core.text import listing
-from heptad.files.tables import Row, Table
+from heptad.files.rows import Row
+from heptad.files.tables import Table
 
 CONTROL_HEADERS = (
     *("nist control", "nist id", "800-53 control", "control id", "control identifier"),

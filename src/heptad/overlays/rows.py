@@ -10,7 +10,7 @@ from heptad.core.catalogue import BASELINES
 from heptad.core.control_ids import catalogue_order, parse_control_id
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.errors import InputError, quoted
-from heptad.files.tables import Row
+from heptad.files.rows import Row
 from heptad.graph.ds8 import THREAT_CODES
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Retraction

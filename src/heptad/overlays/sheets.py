@@ -10,7 +10,8 @@ from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.text import listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import Row, Table, read_table
+from heptad.files.rows import Row
+from heptad.files.tables import Table, read_table
 from heptad.graph.ds8 import COLUMNS, ds8_rows
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.vocabulary import HEP, RDF, RDFS, control_iri

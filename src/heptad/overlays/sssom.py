@@ -11,7 +11,8 @@ from heptad.core.errors import InputError, quoted
 from heptad.files.documents import read_document
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import Row, Table, read_table
+from heptad.files.rows import Row
+from heptad.files.tables import Table, read_table
 from heptad.graph.knowledge import Knowledge
 from heptad.graph.overlay import Retraction
 from heptad.graph.resolution import LINKS

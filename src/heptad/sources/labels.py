@@ -7,7 +7,8 @@ from heptad.core.dimensions import DIMENSIONS
 from heptad.core.errors import InputError
 from heptad.core.text import listing
 from heptad.files.reading import InputFile
-from heptad.files.tables import Row, read_table
+from heptad.files.rows import Row
+from heptad.files.tables import read_table
 from heptad.sources.facts import COLUMNS, Harvest
 
 
