@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import httpx
 import numpy as np
+import psutil
 
 import heptad
 from benchmarks.harness import HEPTAD, PLAIN, Report, medians, run, scratch
@@ -42,6 +43,8 @@ def endpoint(report: Report, client: httpx.Client, stored: list[tuple[str, str]]
     report.figure("first answer after the server starts, seconds", time.perf_counter() - start)
     time.sleep(2.5 * (time.perf_counter() - start))  # The other workers finish loading.
     report.figure("the query why, milliseconds", 1000 * medians(why, repeats=200)[0], most=50)
+    server = psutil.Process().children(recursive=True)
+    report.figure("the largest worker, megabytes", max(p.memory_info().rss for p in server) / 2**20)
     with ThreadPoolExecutor() as threads:
         runaway = threads.submit(client.post, "/sparql", data={"query": RUNAWAY})
         time.sleep(1)
