@@ -45,8 +45,9 @@ lock:
 	$(LOCK) pyproject.toml -c requirements/ci.txt -o requirements/runtime.txt
 
 # Needs uv. Runs the tests against the lowest version that pyproject.toml allows of each dependency.
+# Today's Schemathesis cannot be installed beside those versions, so its test is left out.
 lowest:
 	uv venv --quiet --clear --python 3.11 .tools/lowest
 	uv pip compile --quiet --python-version 3.11 --resolution lowest-direct pyproject.toml --all-extras -o .tools/lowest/lowest.txt
 	uv pip install --quiet --python .tools/lowest -r .tools/lowest/lowest.txt --group dev --group peers --editable .
-	.tools/lowest/bin/pytest -q -n auto
+	.tools/lowest/bin/pytest -q -n auto -k "not schemathesis"
