@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heptad.core.metrics import coverage_metrics, radar_area
+from heptad.core.metrics import coverage_metrics, radar_area, satisfaction_coverage
 
 USE_CASE = np.array([0.7, 0.6, 0.65, 0.45, 0.5, 0.35, 0.4])
 vectors = st.lists(st.integers(0, 100), min_size=7, max_size=7).map(lambda v: np.array(v) / 100)
@@ -33,3 +33,7 @@ def test_radar_area_equals_the_shoelace_formula(values):
 @given(vectors.filter(np.any))
 def test_an_exact_fit_scores_one_on_everything(required):
     assert list(coverage_metrics(required, required).values()) == pytest.approx([1] * 7)
+
+
+def test_satisfaction_is_zero_where_nothing_is_required():
+    assert satisfaction_coverage(np.ones(7), np.zeros(7)) == 0

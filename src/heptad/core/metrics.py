@@ -18,7 +18,7 @@ def satisfaction(coverage: Floats, required: Floats) -> Floats:
 
 def satisfaction_coverage(coverage: Floats, required: Floats) -> float:
     """The satisfaction of one plan."""
-    return min(1.0, float(satisfaction(coverage, required)))
+    return min(1.0, float(satisfaction(coverage, required))) if required.any() else 0.0
 
 
 def resource_efficiency(coverage: Floats, required: Floats) -> float:
