@@ -78,6 +78,12 @@ def workspace(tmp_path):
     return tmp_path / ".heptad"
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """The workspace of a module's server."""
+    return tmp_path_factory.mktemp("served")
+
+
 @pytest.fixture
 def have(knowledge):
     def read(content, name="list.txt"):

@@ -19,11 +19,6 @@ NEEDS = "SELECT ?id WHERE { control:ac-3 hep:needs/skos:notation ?id }"
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("endpoint")
-
-
-@pytest.fixture(scope="module")
 def client(folder):
     limits = ("--query-seconds", "3", "--query-memory", "60", "--result-size", "1")
     with heptad_server(folder, *limits) as client:

@@ -17,11 +17,6 @@ MARKUP = "<img src=x onerror=alert(1)><b>bold</b> &amp;"
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("page")
-
-
-@pytest.fixture(scope="module")
 def client(folder):
     csv.writer(rows := io.StringIO()).writerows([("control", "title"), ("SI-4", MARKUP)])
     heptad.add_overlay(sheet(rows.getvalue()), workspace=folder)

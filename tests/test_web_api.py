@@ -18,11 +18,6 @@ TOKEN = "a-token-of-enough-length"
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("api")
-
-
-@pytest.fixture(scope="module")
 def client(folder):
     with heptad_server(folder) as client:
         yield client

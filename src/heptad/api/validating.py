@@ -37,7 +37,7 @@ def validate(*files: str | os.PathLike[str], workspace: WorkspacePath = None) ->
 
 
 def _report(
-    name: str,
+    checked: tuple[str, ...],
     store: EmbeddedStore,
     groups: tuple[str, ...],
     place: str | None = None,
@@ -45,7 +45,7 @@ def _report(
 ) -> ValidationReport:
     places = {quad.subject: run.place for run in runs for quad in run.statements}
     results = check(store, groups)
-    return ValidationReport((name,), tuple(findings(results, store, places, place)), tuple(results))
+    return ValidationReport(checked, tuple(findings(results, store, places, place)), tuple(results))
 
 
 def _file(site: Site, file: InputFile) -> ValidationReport:
@@ -60,7 +60,7 @@ def _file(site: Site, file: InputFile) -> ValidationReport:
         return ValidationReport((file.name,), result.warnings)
     store = EmbeddedStore() if HEP.Dimension in classes else site.knowledge.new_store()
     store.add(quads)
-    report = _report(file.name, store, ALL_SHAPES, file.name)
+    report = _report((file.name,), store, ALL_SHAPES, file.name)
     declared = {quad.subject for quad in quads if quad.predicate == SKOS.definition}
     terms = (
         term for quad in quads for term in (quad.predicate, quad.object) if term not in declared
@@ -72,7 +72,7 @@ def _file(site: Site, file: InputFile) -> ValidationReport:
 
 
 def _workspace(site: Site) -> Iterator[ValidationReport]:
-    yield _report("the knowledge", site.knowledge.store, ("knowledge", "ontology"))
+    yield _report(("the knowledge",), site.knowledge.store, ("knowledge", "ontology"))
     by_knowledge = defaultdict(list)
     for name in site.run_ids():
         run = site.workspace.open_run(name)
@@ -94,4 +94,4 @@ def _workspace(site: Site) -> Iterator[ValidationReport]:
     for knowledge, runs in by_knowledge.items():
         store = knowledge.new_store()
         store.add(quad for run in runs for quad in run.statements)
-        yield replace(_report("", store, ("runs",), runs=runs), checked=())
+        yield _report((), store, ("runs",), runs=runs)

@@ -10,6 +10,7 @@ import heptad
 from heptad.cli import options
 from heptad.cli.terminal import emit, emit_json, line, paragraph
 from heptad.core.text import counted, listing
+from heptad.graph.validation import errors_in
 
 if TYPE_CHECKING:
     from heptad import Finding
@@ -36,7 +37,7 @@ def validate(files: tuple[str, ...], format: str, workspace: Path) -> None:
 
 def error_count(report: "heptad.ValidationReport") -> str:
     """As in "2 errors"."""
-    return counted(sum(finding.severity == "error" for finding in report.findings), "error")
+    return counted(len(errors_in(report.findings)), "error")
 
 
 def show_findings(findings: Sequence["Finding"]) -> None:

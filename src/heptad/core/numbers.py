@@ -8,7 +8,8 @@ from heptad.core.errors import InputError, quoted
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}([{}]\d{{3}})+"
-_CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+CURRENCY_SIGN = "[$€£¥]"
+_CURRENCY = re.compile(rf"^{CURRENCY_SIGN}\s*|\s*{CURRENCY_SIGN}$")
 
 
 def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> float:

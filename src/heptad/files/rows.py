@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from heptad.core.errors import InputError, quoted
-from heptad.core.numbers import parse_amount, parse_number
+from heptad.core.numbers import CURRENCY_SIGN, parse_amount, parse_number
 from heptad.files.grids import Grid
 from heptad.files.headers import Header
 from heptad.files.workbooks import UNCALCULATED
@@ -90,7 +90,7 @@ def _check_split(
     thousands = r"\d{3}" if len(cells) > len(header.cells) else "000"
     for at in (at for at in read if delimiter == "," and at + 1 < len(cells)):
         pair = f"{cells[at]},{cells[at + 1]}"
-        if re.fullmatch(rf"[$€£¥]?\d{{1,3}},{thousands}", pair):
+        if re.fullmatch(rf"{CURRENCY_SIGN}?\d{{1,3}},{thousands}", pair):
             raise InputError(f"{place}: {pair} is split over two cells. Leave out the comma.")
 
 

@@ -68,6 +68,16 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
     return _table(grid, header, tuple(others))
 
 
+def table_unless_list(file: InputFile, columns: Columns, required: Collection[str]) -> Table | None:
+    """None for text without such a header, which may be a plain list. A workbook never is."""
+    try:
+        return read_table(file, columns, required)
+    except HeaderNotFoundError:
+        if file.is_workbook:
+            raise
+        return None
+
+
 def _best_split(file: InputFile, columns: Columns, required: Collection[str]) -> Grid:
     text = bounded_text(file)
 

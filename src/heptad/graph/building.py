@@ -28,42 +28,43 @@ def read_data(data: Path) -> tuple[Facts, Manifest]:
 
 def build(facts: Facts, manifest: Manifest, overlays: Sequence[Overlay] = ()) -> EmbeddedStore:
     """The resolved view."""
-    return _resolve(facts, manifest, overlays, parts=None)
+    return _resolve(facts, manifest, overlays, keep=False)[0]
 
 
 def build_parts(
     facts: Facts, manifest: Manifest, overlays: Sequence[Overlay]
 ) -> dict[NamedNode, Statements]:
     """The named graphs that the view is resolved from."""
-    parts = defaultdict(list, ontology=list(ontology_statements()))
-    _resolve(facts, manifest, overlays, parts)
-    parts |= {f"overlay-{overlay.name}": list(overlay.statements) for overlay in overlays}
+    parts = {
+        "ontology": ontology_statements(),
+        **_resolve(facts, manifest, overlays, keep=True)[1],
+        **{f"overlay-{overlay.name}": overlay.statements for overlay in overlays},
+    }
     return {thing("graph", name): Statements(quads) for name, quads in parts.items()}
 
 
 def _resolve(
-    facts: Facts,
-    manifest: Manifest,
-    overlays: Sequence[Overlay],
-    parts: Mapping[str, list[Quad]] | None,
-) -> EmbeddedStore:
+    facts: Facts, manifest: Manifest, overlays: Sequence[Overlay], *, keep: bool
+) -> tuple[EmbeddedStore, dict[str, list[Quad]]]:
     view = EmbeddedStore(ontology_statements())
-    feeds = _Feeds(view, parts)
+    feeds: dict[str, _Feed] = defaultdict(lambda: _Feed(view, keep))
     convert_sources(facts, manifest, feeds)
-    feeds.flush()
+    for feed in feeds.values():
+        feed.flush()
     for overlay in overlays:
         apply_overlay(view, overlay)
     derive_scores(view, feeds["scoring"])
-    feeds.flush()
-    return view
+    feeds["scoring"].flush()
+    return view, {name: feed.kept for name, feed in feeds.items()}
 
 
 class _Feed(Statements):
     """Hands its statements to the store in batches, so that a large graph is not held twice."""
 
-    def __init__(self, store: EmbeddedStore, copy: list[Quad] | None) -> None:
+    def __init__(self, store: EmbeddedStore, keep: bool) -> None:
         super().__init__()
-        self._store, self._copy = store, copy
+        self._store, self._keep = store, keep
+        self.kept: list[Quad] = []
 
     def about(self, subject: N, kind: Any, facts: Mapping[NamedNode, Any]) -> N:
         if len(self.quads) >= _BATCH:
@@ -72,21 +73,6 @@ class _Feed(Statements):
 
     def flush(self) -> None:
         self._store.add(self.quads)
-        if self._copy is not None:
-            self._copy += self.quads
+        if self._keep:
+            self.kept += self.quads
         self.quads = []
-
-
-class _Feeds(dict[str, _Feed]):
-    """One for each part of the graph, by its name."""
-
-    def __init__(self, store: EmbeddedStore, parts: Mapping[str, list[Quad]] | None) -> None:
-        self._store, self._parts = store, parts
-
-    def __missing__(self, name: str) -> _Feed:
-        copy = None if self._parts is None else self._parts[name]
-        return self.setdefault(name, _Feed(self._store, copy))
-
-    def flush(self) -> None:
-        for feed in self.values():
-            feed.flush()

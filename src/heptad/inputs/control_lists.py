@@ -9,7 +9,7 @@ from heptad.core.names import ControlNames
 from heptad.core.text import counted, listing
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
-from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.files.tables import Table, table_unless_list
 from heptad.inputs.claims import (
     IMPLEMENTED,
     STATUS_HEADERS,
@@ -60,13 +60,8 @@ class _Reader:
                 if self._option == "have"
                 else {self._option: [f"{self._option}d"]}
             )
-            try:
-                table = read_table(item, _COLUMNS | deciding, ["control"])
-                found = list(self._table(table, *deciding))
-            except HeaderNotFoundError:
-                if item.is_workbook:
-                    raise
-                found = list(self._text(item))
+            table = table_unless_list(item, _COLUMNS | deciding, ["control"])
+            found = list(self._table(table, *deciding) if table else self._text(item))
         if not found:
             self.notes.append(f"{item.name} names no control.")
         return found

@@ -12,7 +12,7 @@ from heptad.core.request import Opponent
 from heptad.core.text import counted, listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, read_table
+from heptad.files.tables import table_unless_list
 from heptad.graph.store import Row, Store
 from heptad.graph.vocabulary import HEP, local_name
 from heptad.inputs.given import is_document, items_of, text_lines
@@ -61,11 +61,8 @@ class _Directory:
 
     def _entries(self, file: InputFile) -> list[tuple[str, str]]:
         """The place and text of each cell of a sheet's column, or else of each line."""
-        try:
-            table = read_table(file, {"opponent": ["opponents"]}, ["opponent"])
-        except HeaderNotFoundError:
-            if file.is_workbook:
-                raise
+        table = table_unless_list(file, {"opponent": ["opponents"]}, ["opponent"])
+        if table is None:
             return list(text_lines(file))
         if unread := [*table.preamble, *table.other_headers]:
             self.notes.append(f"{table.place}: not read: {listing(map(quoted, unread), most=4)}.")
