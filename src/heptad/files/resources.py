@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-_ROOT = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent.parent
+PACKAGE = Path(__file__).resolve().parent.parent
+_ROOT = PACKAGE / "resources" if (PACKAGE / "resources").is_dir() else PACKAGE.parent.parent
 
 SHIPPED_DATA = _ROOT / "data"
 DATA = Path(os.environ.get("HEPTAD_DATA") or SHIPPED_DATA)

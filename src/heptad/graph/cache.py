@@ -16,19 +16,19 @@ from heptad.files.writing import write_whole
 from heptad.graph.knowledge import Knowledge
 
 _KEPT = 12
-_CODE = Path(__file__).parent.parent
 
 
 def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
-    """A digest of every file that the build reads, and of the code that does the building."""
+    """A digest of every file that the build reads, and of all of Heptad's code.
+
+    Any module may come to play a part in the build, so none is left out.
+    """
     paths = [
         data / "manifest.json",
         *sorted(data.glob("facts/*.csv")),
-        *sorted(resources.ONTOLOGY.glob("*.ttl")),
-        *sorted(resources.QUERIES.glob("*/*.rq")),
-        *sorted(
-            path for part in ("core", "graph", "scoring") for path in _CODE.glob(f"{part}/*.py")
-        ),
+        *sorted(resources.ONTOLOGY.rglob("*.ttl")),
+        *sorted(resources.QUERIES.rglob("*.rq")),
+        *sorted(resources.PACKAGE.rglob("*.py")),
     ]
     digest = hashlib.sha256(sys.version.encode())  # marshal's format is one Python's own.
     for content in (*(path.read_bytes() for path in paths), *extra):

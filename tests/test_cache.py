@@ -1,0 +1,28 @@
+import shutil
+
+import pytest
+
+from heptad.files import resources
+from heptad.graph.cache import fingerprint
+
+
+@pytest.mark.parametrize(
+    ("folder", "file"),
+    [
+        ("PACKAGE", "sources/facts.py"),
+        ("PACKAGE", "a/new/package.py"),
+        ("QUERIES", "engine/edges.rq"),
+        ("ONTOLOGY", "presets.ttl"),
+        ("DATA", "facts/shares.csv"),
+    ],
+)
+def test_the_key_follows_the_code_and_the_data_wherever_they_are(
+    folder, file, tmp_path, monkeypatch
+):
+    before = fingerprint(resources.DATA)
+    copy = shutil.copytree(getattr(resources, folder), tmp_path / "copy")
+    monkeypatch.setattr(resources, folder, copy)
+    assert fingerprint(resources.DATA) == before
+    (copy / file).parent.mkdir(parents=True, exist_ok=True)
+    (copy / file).write_text("changed")
+    assert fingerprint(resources.DATA) != before
