@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.harness import Report, medians
-from heptad.api.site import Site
+from heptad.api.storage import Storage
 from heptad.core.settings import Constants, Settings
 from heptad.game.exploration import explore
 from heptad.game.learners import ROUNDS
@@ -25,7 +25,7 @@ def learn(maid: Maid, learner: str) -> None:
 
 
 def main() -> None:
-    report, catalogue = Report(), Site(None).knowledge.catalogue
+    report, catalogue = Report(), Storage(None).knowledge.catalogue
     for model in ("peak", "share"):
         settings = Settings(model=model)
         pool = Pool.of(catalogue, settings)

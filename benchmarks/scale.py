@@ -21,8 +21,8 @@ from heptad.files.resources import SHIPPED_DATA
 from heptad.files.writing import csv_bytes
 from heptad.game.exploration import explore
 from heptad.game.payoffs import tabulate
-from heptad.graph.building import build, read_data
-from heptad.graph.extraction import extract_catalogue
+from heptad.knowledge.building import build, read_data
+from heptad.knowledge.extraction import extract_catalogue
 from heptad.planning.pool import Pool
 from heptad.sources.facts import COLUMNS, Fact, fact_path
 

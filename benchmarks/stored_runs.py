@@ -9,8 +9,9 @@ import psutil
 
 import heptad
 from benchmarks.harness import HEPTAD, PLAIN, Report, medians, run, scratch
-from heptad.graph.library import named_query
-from heptad.graph.vocabulary import control_iri, thing
+from heptad.knowledge.iris import control_iri
+from heptad.rdf.named_queries import named_query
+from heptad.rdf.vocabulary import thing
 from tests.servers import RUNAWAY, heptad_server
 
 RUNS = 1000

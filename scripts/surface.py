@@ -13,7 +13,7 @@ import heptad
 from heptad.cli.main import root
 from heptad.exports.formats import FORMATS
 from heptad.files.resources import ONTOLOGY
-from heptad.graph.store import EmbeddedStore
+from heptad.rdf.store import EmbeddedStore
 from heptad.web.app import create_app
 from heptad.web.workers import Limits
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from pyoxigraph import NamedNode, RdfFormat, parse
 
 from heptad.files.resources import ONTOLOGY
-from heptad.graph.statements import Description, named_subjects
-from heptad.graph.vocabulary import HEP, OWL, RDF, RDFS, SKOS, short
+from heptad.rdf.statements import Description, named_subjects
+from heptad.rdf.vocabulary import HEP, OWL, RDF, RDFS, SKOS, short
 
 _INTRODUCTION = """# Terms
 

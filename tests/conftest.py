@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, settings
 
 import heptad
 from heptad import InputFile
-from heptad.api.site import Site
+from heptad.api.storage import Storage
 from heptad.cli.main import run
 from heptad.inputs.control_lists import read_controls
 
@@ -60,7 +60,7 @@ def own_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def knowledge():
-    return Site(None).knowledge
+    return Storage(None).knowledge
 
 
 @pytest.fixture(scope="session")

@@ -13,9 +13,9 @@ import sys
 from pathlib import Path
 
 import heptad
-from heptad.api.site import Site
+from heptad.api.storage import Storage
 
-SAVING_CODE = ("writing.py", "workspace.py", "overlay_folder.py")
+SAVING_CODE = ("writing.py", "workspace.py", "folder.py")
 
 
 def kill_at(wanted):
@@ -30,9 +30,9 @@ def kill_at(wanted):
 
 
 def main(kind, workspace, folder):
-    plan, site = heptad.recommend("A=0.2"), Site(workspace)
+    plan, storage = heptad.recommend("A=0.2"), Storage(workspace)
     _ = plan._run.statements
-    (overlay,) = site.overlays
+    (overlay,) = storage.overlays
     renamed = type(overlay)("second", overlay.statements)
     for attempt in itertools.count():
         copy = shutil.copytree(workspace, Path(folder) / f"{attempt:04}", copy_function=os.link)
@@ -41,7 +41,7 @@ def main(kind, workspace, folder):
             if kind == "run":
                 plan.save(copy)
             else:
-                Site(copy).overlay_folder.put(renamed, site.overlay_files)
+                Storage(copy).overlay_folder.put(renamed, storage.overlay_files)
             os._exit(0)
         if not os.WIFSIGNALED(os.waitpid(child, 0)[1]):
             return

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from heptad.files import resources
-from heptad.graph.cache import fingerprint
+from heptad.knowledge.cache import fingerprint
 
 
 @pytest.mark.parametrize(

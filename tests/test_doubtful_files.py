@@ -6,10 +6,10 @@ import pytest
 
 import heptad
 from heptad import InputError, InputFile
-from heptad.graph.vocabulary import HEP, local_name
 from heptad.inputs.costs import read_costs
 from heptad.inputs.opponents import read_opponents
 from heptad.overlays.reading import read_draft
+from heptad.rdf.vocabulary import HEP, local_name
 from tests.test_readers import workbook
 
 DATA = [["Control", "Status"], ["AC-2", "done"]]

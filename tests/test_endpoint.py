@@ -10,7 +10,7 @@ import rdflib
 from SPARQLWrapper import GET, JSON, POST, POSTDIRECTLY, URLENCODED, XML, SPARQLWrapper
 
 import heptad
-from heptad.graph.vocabulary import PREFIXES
+from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import need, tool
 from tests.servers import RUNAWAY, heptad_server
 from tests.test_overlays import sheet

@@ -6,7 +6,7 @@ import heptad
 from heptad.game import equilibria
 from heptad.game.exploration import play
 from heptad.game.normal_form import NormalForm
-from heptad.graph.workspace import Workspace
+from heptad.runs.workspace import Workspace
 from tests.conftest import peer
 from tests.oracle import expected_draw
 from tests.test_game import game_of

@@ -36,7 +36,7 @@ def test_reference_values_under_peak(catalogue):
         for selector, results in found.items():
             request = Request(catalogue.by_dimension(row), Settings("peak", selector))
             solved = solve(catalogue, request)
-            covered = solved.situation.pool.coverage(solved.chosen)
+            covered = solved.constraints.pool.coverage(solved.chosen)
             useful = np.minimum(covered, row).sum()
             results.append(
                 [useful / row.sum(), len(solved.rows), useful / np.maximum(covered, row).sum()]

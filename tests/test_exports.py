@@ -15,8 +15,8 @@ from pyoxigraph import RdfFormat, parse
 import heptad
 from heptad.exports.formats import FORMATS
 from heptad.exports.rdf import standalone
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.vocabulary import PREFIXES
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import ids, tool
 from tests.test_overlays import sheet
 from tests.test_queries import HELPS

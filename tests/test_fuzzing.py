@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heptad import InputError, InputFile, Text
-from heptad.graph.guard import check_query
 from heptad.inputs.control_lists import read_controls
 from heptad.inputs.costs import read_costs
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.request import read_request
 from heptad.overlays.reading import read_draft
+from heptad.rdf.guard import check_query
 from tests.conftest import ROOT
 from tests.test_ordinary_files import LAYER, OSCAL, PROFILE
 

@@ -9,9 +9,9 @@ import yaml
 
 import heptad
 from heptad import InputFile
-from heptad.graph.parsing import parse_rdf
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.request import read_request
+from heptad.rdf.parsing import parse_rdf
 
 PROFILE = {
     "name": "Café",

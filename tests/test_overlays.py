@@ -7,9 +7,9 @@ import rdflib
 
 import heptad
 from heptad import Change, InputError, InputFile, ValidationError
-from heptad.api.site import Site
+from heptad.api.storage import Storage
 from heptad.files.resources import DATA
-from heptad.graph.vocabulary import PREFIXES
+from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import ROOT, ids
 from tests.test_readers import ordinary_forms, workbook
 
@@ -51,7 +51,7 @@ def test_new_shares_replace_all_seven_and_removal_restores_the_state(add, worksp
     assert (info.author, info.source) == ("The platform team", "mine.csv")
 
     heptad.remove_overlay("mine", workspace=workspace)
-    assert Site(workspace).knowledge.digest == knowledge.digest
+    assert Storage(workspace).knowledge.digest == knowledge.digest
     assert heptad.explain("SI-3", workspace=workspace).shares == found.shares
     assert heptad.replay(before.run, workspace=workspace).controls == before.controls
     assert heptad.validate(workspace=workspace).conforms

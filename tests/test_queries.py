@@ -8,9 +8,10 @@ import rdflib
 
 import heptad
 from heptad.files.resources import DATA
-from heptad.graph.guard import reads_named_graphs
-from heptad.graph.library import named_query
-from heptad.graph.vocabulary import control_iri, local_name, thing
+from heptad.knowledge.iris import control_iri
+from heptad.rdf.guard import reads_named_graphs
+from heptad.rdf.named_queries import named_query
+from heptad.rdf.vocabulary import local_name, thing
 from heptad.sources.facts import load_facts
 from tests.conftest import ids
 from tests.test_overlays import sheet

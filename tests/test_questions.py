@@ -7,8 +7,8 @@ import pytest
 
 import heptad
 from heptad.api.recommending import answer
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.vocabulary import PREFIXES
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import ids
 
 

@@ -5,9 +5,9 @@ import pytest
 from pyoxigraph import Literal, RdfFormat, parse
 
 import heptad
-from heptad.graph.ontology import ontology_statements
-from heptad.graph.reasoning import is_consistent
-from heptad.graph.vocabulary import OWL, PROV, RDF, RDFS, SKOS, local_name
+from heptad.checks.reasoning import is_consistent
+from heptad.knowledge.ontology import ontology_statements
+from heptad.rdf.vocabulary import OWL, PROV, RDF, RDFS, SKOS, local_name
 from tests.conftest import need, spawn
 from tests.test_overlays import DECLARED, ttl
 from tests.test_shapes import example  # noqa: F401

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import heptad
 from heptad.api.recommending import answer
 from heptad.core.settings import Settings
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.vocabulary import PREFIXES
+from heptad.knowledge.snapshot import Knowledge
 from heptad.planning.pool import Pool
+from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import ids
 
 requirements = st.dictionaries(

@@ -5,8 +5,8 @@ import rdflib
 from rdflib.compare import isomorphic
 
 import heptad
-from heptad.graph.vocabulary import PREFIXES
-from heptad.graph.workspace import Workspace
+from heptad.rdf.vocabulary import PREFIXES
+from heptad.runs.workspace import Workspace
 
 HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
 

@@ -5,13 +5,14 @@ import rdflib
 
 import heptad
 from heptad.api.validating import ALL_SHAPES
+from heptad.checks.findings import findings
+from heptad.checks.shacl import check, shapes_graph
 from heptad.exports.rdf import reachable, standalone
 from heptad.files.resources import QUERIES, SHAPES
-from heptad.graph.ontology import ontology_statements
-from heptad.graph.shacl import check, shapes_graph
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.validation import findings
-from heptad.graph.vocabulary import HEP, PREFIXES, control_iri, local_name, short
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.ontology import ontology_statements
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import HEP, PREFIXES, local_name, short
 from tests.conftest import peer
 from tests.shape_examples import EXAMPLES
 

@@ -9,7 +9,7 @@ import httpx
 import pytest
 
 import heptad
-from heptad.graph.vocabulary import HEP
+from heptad.rdf.vocabulary import HEP
 from tests.conftest import ids, need, tool
 from tests.servers import free_port, oxigraph_server, virtuoso_server
 from tests.test_overlays import sheet

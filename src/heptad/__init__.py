@@ -48,8 +48,9 @@ if TYPE_CHECKING:
     from heptad.api.recommendation import Recommendation as Recommendation
     from heptad.api.recommending import presets as presets
     from heptad.api.recommending import recommend as recommend
-    from heptad.api.reports import ValidationReport as ValidationReport
     from heptad.api.validating import validate as validate
+    from heptad.api.validation_report import ValidationReport as ValidationReport
+    from heptad.checks.findings import Finding as Finding
     from heptad.core.catalogue import Preset as Preset
     from heptad.core.dimensions import DIMENSIONS as DIMENSIONS
     from heptad.core.errors import HeptadError as HeptadError
@@ -59,12 +60,11 @@ if TYPE_CHECKING:
     from heptad.core.listing import Listing as Listing
     from heptad.core.plan import RecommendedControl as RecommendedControl
     from heptad.files.reading import InputFile as InputFile
-    from heptad.graph.answers import QueryResult as QueryResult
-    from heptad.graph.changes import Change as Change
-    from heptad.graph.overlay import OverlayInfo as OverlayInfo
-    from heptad.graph.validation import Finding as Finding
-    from heptad.inputs.given import Text as Text
+    from heptad.inputs.names_or_files import Text as Text
+    from heptad.knowledge.changes import Change as Change
+    from heptad.knowledge.overlay import OverlayInfo as OverlayInfo
     from heptad.planning.comparison import Difference as Difference
+    from heptad.rdf.results import QueryResult as QueryResult
 
 _MODULES = {
     "api.dataset": ["DatasetBuild", "build_dataset", "export_dataset", "load_statements"],
@@ -87,7 +87,7 @@ _MODULES = {
     "api.reasoning": ["Reasoning", "reason"],
     "api.recommendation": ["Recommendation"],
     "api.recommending": ["presets", "recommend"],
-    "api.reports": ["ValidationReport"],
+    "api.validation_report": ["ValidationReport"],
     "api.validating": ["validate"],
     "core.catalogue": ["Preset"],
     "core.dimensions": ["DIMENSIONS"],
@@ -95,11 +95,11 @@ _MODULES = {
     "core.listing": ["Listing"],
     "core.plan": ["RecommendedControl"],
     "files.reading": ["InputFile"],
-    "graph.answers": ["QueryResult"],
-    "graph.changes": ["Change"],
-    "graph.overlay": ["OverlayInfo"],
-    "graph.validation": ["Finding"],
-    "inputs.given": ["Text"],
+    "rdf.results": ["QueryResult"],
+    "knowledge.changes": ["Change"],
+    "knowledge.overlay": ["OverlayInfo"],
+    "checks.findings": ["Finding"],
+    "inputs.names_or_files": ["Text"],
     "planning.comparison": ["Difference"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

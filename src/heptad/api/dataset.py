@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.checks.findings import findings
 from heptad.core.errors import InputError
 from heptad.files.resources import DATA, SHIPPED_DATA
 from heptad.files.writing import csv_bytes, write_whole
-from heptad.graph.building import build, read_data
-from heptad.graph.changes import Change, changes
-from heptad.graph.ds8 import ds8_csv, ds8_rows
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.validation import findings
-from heptad.inputs.given import Item, as_file
+from heptad.inputs.names_or_files import Item, as_file
+from heptad.knowledge.building import build, read_data
+from heptad.knowledge.changes import Change, changes
+from heptad.knowledge.ds8 import ds8_csv, ds8_rows
+from heptad.knowledge.snapshot import Knowledge
 from heptad.sources.facts import COLUMNS, fact_path
 from heptad.sources.registry import harvest_sources
 from heptad.sources.statements import read_statements
@@ -56,7 +56,7 @@ def build_dataset(
     `use` names the file of a source where the newest one in `sources` is not wanted.
     `download` first fetches the pinned files that `sources` lacks, from `mirror` if one is given.
     """
-    from heptad.graph.shacl import check
+    from heptad.checks.shacl import check
 
     folder = Path(output or DATA)
     if download or mirror:
@@ -101,7 +101,7 @@ def build_dataset(
 def _compared_with_present(built: Knowledge) -> tuple[dict[str, str], tuple[Change, ...]]:
     """There is nothing to compare with where the data folder is new or incomplete."""
     try:
-        manifest, present = read_data(DATA)[1], Site(None).knowledge
+        manifest, present = read_data(DATA)[1], Storage(None).knowledge
     except (OSError, ValueError, KeyError):
         return {}, ()
     versions = {name: entry["version"] for name, entry in manifest.items()}
@@ -111,10 +111,10 @@ def _compared_with_present(built: Knowledge) -> tuple[dict[str, str], tuple[Chan
 def load_statements(catalogue: Item, *, workspace: WorkspacePath) -> int:
     """Keep NIST's wording of each control in a workspace, for `explain`. Returns how many."""
     texts = read_statements(as_file(catalogue))
-    Site(workspace).workspace.save_statement_texts(texts)
+    Storage(workspace).workspace.save_statement_texts(texts)
     return len(texts)
 
 
 def export_dataset(*, workspace: WorkspacePath = None) -> bytes:
     """DS8 as CSV, from the present knowledge."""
-    return ds8_csv(ds8_rows(Site(workspace).knowledge))
+    return ds8_csv(ds8_rows(Storage(workspace).knowledge))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.diagram import Diagram
 from heptad.core.listing import Listing
 from heptad.core.plan import json_values
@@ -13,7 +13,7 @@ from heptad.core.settings import parse_settings
 from heptad.exports.diagrams import maid_dot, maid_svg
 from heptad.files.writing import write_whole
 from heptad.game import space
-from heptad.graph.statistics import composition
+from heptad.knowledge.statistics import composition
 from heptad.planning.pool import Pool
 
 _DOMAINS = (10, 4)
@@ -59,7 +59,7 @@ def maid(
 ) -> Maid:
     """The diagram that a recommendation with these settings plays on."""
     settings = parse_settings({k: v for k, v in locals().items() if k != "workspace"})
-    controls = Pool.of(Site(workspace).knowledge.catalogue, settings)
+    controls = Pool.of(Storage(workspace).knowledge.catalogue, settings)
     diagram = controls.maid(controls.above(settings.threshold), settings).diagram()
     return Maid(diagram.agents, diagram.chance_nodes)
 
@@ -68,7 +68,7 @@ def dataset_stats(
     *, plots: str | os.PathLike[str] | None = None, workspace: WorkspacePath = None
 ) -> dict[str, Listing]:
     """The paper's composition tables. Given a folder, also write its plots there."""
-    tables = composition(Site(workspace).knowledge)
+    tables = composition(Storage(workspace).knowledge)
     if plots is not None:
         from heptad.exports.plots import composition_plots
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.dimensions import parse_level
 from heptad.core.errors import InputError
 from heptad.core.listing import Listing
@@ -80,7 +80,7 @@ def evaluate(
     workers = None if jobs is None else parse_setting("jobs", jobs)
     if not least <= most > 0 or not steps:
         raise InputError("evaluate: give at least one threshold, and a high above 0 and above low.")
-    knowledge = Site(workspace).knowledge
+    knowledge = Storage(workspace).knowledge
     catalogue = knowledge.catalogue
     Pool.of(catalogue, Settings()).above(steps[-1])
 

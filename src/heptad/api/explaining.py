@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from heptad.api.recommendation import RunReference, find_run
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.plan import json_values
 from heptad.core.text import listing
-from heptad.graph.runs import Run
-from heptad.graph.statements import Description
-from heptad.graph.store import Row, grouped
-from heptad.graph.vocabulary import HEP, control_iri
+from heptad.knowledge.iris import control_iri
 from heptad.planning.what_if import WhatIf, why_not
+from heptad.rdf.statements import Description
+from heptad.rdf.store import Row, grouped
+from heptad.rdf.vocabulary import HEP
+from heptad.runs.run import Run
 
 _MITIGATIONS = 3
 
@@ -77,9 +78,9 @@ def explain(
     endpoint: str | None = None,
 ) -> Explanation:
     """Explain a control from a run's graph and the knowledge that the run used."""
-    site = Site(workspace, endpoint)
-    found = find_run(site, run) if run is not None or site.run_ids() else None
-    knowledge = found.knowledge if found else site.knowledge
+    storage = Storage(workspace, endpoint)
+    found = find_run(storage, run) if run is not None or storage.run_ids() else None
+    knowledge = found.knowledge if found else storage.knowledge
     notation = knowledge.names.base_control(control, "control")
     iri, catalogue = control_iri(notation), knowledge.catalogue
     row = catalogue.positions[notation]
@@ -123,7 +124,7 @@ def explain(
             for fact in knowledge.select("overlays", control=iri)
             if fact["property"] not in (*links, "is practised by")
         },
-        statement=Description(site.statement_texts()).optional(iri, HEP.statementText),
+        statement=Description(storage.statement_texts()).optional(iri, HEP.statementText),
     )
 
 

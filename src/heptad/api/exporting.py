@@ -1,7 +1,7 @@
 """A run or the knowledge in another tool's format."""
 
 from heptad.api.recommendation import RunReference, find_run
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.errors import InputError
 from heptad.core.settings import parse_choice
 from heptad.exports.formats import FORMATS
@@ -16,12 +16,12 @@ def export(
     endpoint: str | None = None,
 ) -> bytes:
     """Export a run (by default the latest), or with `knowledge` the present knowledge."""
-    site, name = Site(workspace, endpoint), parse_choice("format", format, tuple(FORMATS))
+    storage, name = Storage(workspace, endpoint), parse_choice("format", format, tuple(FORMATS))
     chosen = FORMATS[name]
     if not knowledge:
-        return chosen.of_run(find_run(site, run))
+        return chosen.of_run(find_run(storage, run))
     if run is not None:
         raise InputError("export: a run and the knowledge are both named. Keep one.")
     if chosen.of_knowledge is None:
         raise InputError(f"format: {name} describes a run. Leave out --knowledge.")
-    return chosen.of_knowledge(site.knowledge, site.named_graphs)
+    return chosen.of_knowledge(storage.knowledge, storage.named_graphs)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from heptad.api.querying import Question, queries
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Catalogue, Preset
 from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
 from heptad.exports.formats import FORMATS
-from heptad.graph.vocabulary import HEP
 from heptad.inputs import control_lists
-from heptad.inputs.given import Given
+from heptad.inputs.names_or_files import Given
+from heptad.rdf.vocabulary import HEP
 
 _MAIN_SHARE = 0.25
 _OPPONENT_KINDS = (HEP.Threat.value, HEP.Group.value, HEP.Software.value)
@@ -68,7 +68,7 @@ class ControlList:
 
 def choices(*, workspace: WorkspacePath = None) -> Choices:
     """From the present knowledge."""
-    knowledge = Site(workspace).knowledge
+    knowledge = Storage(workspace).knowledge
     agents, names = knowledge.select("engine/agents"), knowledge.select("against/names")
     opponents = {row["id"]: row["name"] for row in names if row["kind"] in _OPPONENT_KINDS}
     return Choices(
@@ -88,7 +88,7 @@ def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlLis
     >>> read_controls("ac-02, SI-4 planned").controls
     ('AC-2',)
     """
-    controls, notes = control_lists.read_controls(have, "have", Site(workspace).knowledge.names)
+    controls, notes = control_lists.read_controls(have, "have", Storage(workspace).knowledge.names)
     return ControlList(controls, tuple(notes))
 
 

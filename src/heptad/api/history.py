@@ -5,9 +5,9 @@ from datetime import datetime
 
 from heptad.api.recommendation import Recommendation, RunReference, find_run, recommendation_of
 from heptad.api.recommending import answer
-from heptad.api.site import Site, WorkspacePath
-from heptad.graph.vocabulary import HEP, PROV, below
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.planning.comparison import Difference, compare
+from heptad.rdf.vocabulary import HEP, PROV, below
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def list_runs(
 ) -> tuple[RunSummary, ...]:
     """The saved runs, newest first. A damaged one is passed over with a warning."""
     summaries = []
-    for run in Site(workspace, endpoint).readable_runs(newest=limit):
+    for run in Storage(workspace, endpoint).readable_runs(newest=limit):
         graph, plan, request = run.description, below(run.iri, "plan"), run.request
         causes = (graph.every(c, HEP.shortfallCause) for c in graph.every(plan, HEP.hasCoverage))
         summaries.append(
@@ -52,7 +52,7 @@ def load_run(
     return (
         run
         if isinstance(run, Recommendation)
-        else recommendation_of(find_run(Site(workspace, endpoint), run))
+        else recommendation_of(find_run(Storage(workspace, endpoint), run))
     )
 
 
@@ -70,6 +70,6 @@ def replay(
     run: RunReference = None, *, current: bool = False, workspace: WorkspacePath = None
 ) -> Recommendation:
     """Solve a request again, unsaved, on the knowledge that it used or the `current` one."""
-    site = Site(workspace)
-    found = find_run(site, run)
-    return answer(found.request, site.knowledge if current else found.knowledge)
+    storage = Storage(workspace)
+    found = find_run(storage, run)
+    return answer(found.request, storage.knowledge if current else found.knowledge)

@@ -11,23 +11,24 @@ from typing import Any
 
 from heptad.api.recommendation import Recommendation, recommendation_of
 from heptad.api.recommending import answer
-from heptad.api.reports import ValidationReport
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.api.validation_report import ValidationReport
+from heptad.checks.findings import Finding, errors_in
 from heptad.core.errors import HeptadError, InputError, quoted
 from heptad.core.plan import json_values
 from heptad.core.text import listing, printable
 from heptad.files.reading import InputFile
-from heptad.graph.changes import Change, changes
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Overlay, OverlayInfo
-from heptad.graph.validation import Finding, errors_in
-from heptad.graph.vocabulary import DCT, RDFS, usual_name
-from heptad.inputs.given import Item, as_file
+from heptad.inputs.names_or_files import Item, as_file
+from heptad.knowledge.changes import Change, changes
+from heptad.knowledge.iris import usual_name
+from heptad.knowledge.overlay import Overlay, OverlayInfo
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.normalising import normalise
 from heptad.overlays.reading import read_draft
 from heptad.overlays.trial import try_overlays
 from heptad.planning.comparison import Difference, compare
+from heptad.rdf.vocabulary import DCT, RDFS
 
 
 class ValidationError(HeptadError):
@@ -77,18 +78,18 @@ def add_overlay(
     With `dataset`, the table takes the place of our DS8. `columns` maps our column names to the
     table's headers. With `replace`, an overlay of the same name gives up its place to this one.
     """
-    site, read = Site(workspace), [as_file(file) for file in files]
+    storage, read = Storage(workspace), [as_file(file) for file in files]
     if not read:
         raise InputError("overlay: no file is given. Name one.")
     chosen = _name(name, read[0])
-    if chosen in site.overlay_files and not replace:
+    if chosen in storage.overlay_files and not replace:
         raise InputError(
             f"overlay: one called {chosen} exists. Add --replace, or choose another with --name."
         )
-    others = site.overlays_without(chosen)
-    ranks = {each.name: each.info.rank for each in site.overlays} if replace else {}
+    others = storage.overlays_without(chosen)
+    ranks = {each.name: each.info.rank for each in storage.overlays} if replace else {}
     rank = ranks.get(chosen) or 1 + max((each.info.rank for each in others), default=0)
-    base = site.knowledge_of([each for each in others if each.info.rank < rank])
+    base = storage.knowledge_of([each for each in others if each.info.rank < rank])
     draft = read_draft(read, base, columns or {}, whole=dataset)
     sources = listing(PurePath(file.name).name for file in read)
     info = OverlayInfo(
@@ -110,46 +111,46 @@ def add_overlay(
     if not (draft.graph.quads or draft.retractions):
         causes = " ".join(map(str, found))
         raise InputError(f"{sources}: it says nothing that can be used. Check the file. {causes}")
-    result = _result(site, info, site.knowledge, trial.knowledge, found)
+    result = _result(storage, info, storage.knowledge, trial.knowledge, found)
     if not dry_run:
-        site.overlay_folder.put(overlay, site.overlay_files)
+        storage.overlay_folder.put(overlay, storage.overlay_files)
     return result
 
 
 def list_overlays(*, workspace: WorkspacePath) -> tuple[OverlayInfo, ...]:
     """In the order that they are applied. A later one takes precedence."""
-    return tuple(overlay.info for overlay in Site(workspace).overlays)
+    return tuple(overlay.info for overlay in Storage(workspace).overlays)
 
 
 def diff_overlay(name: str | None = None, *, workspace: WorkspacePath) -> OverlayResult:
     """What one overlay changes, given the others; by default, what they all change."""
-    site = Site(workspace)
-    if not site.overlay_files:
+    storage = Storage(workspace)
+    if not storage.overlay_files:
         raise InputError("overlay: this workspace has none. Add one with `heptad overlay add`.")
     if name is None:
         info = replace(
-            site.overlays[-1].info, name=listing(site.overlay_files), title="All overlays"
+            storage.overlays[-1].info, name=listing(storage.overlay_files), title="All overlays"
         )
-        return _result(site, info, site.knowledge_of([]), site.knowledge, ())
-    site.overlay_folder.find(name, site.overlay_files)
-    (overlay,) = (each for each in site.overlays if each.name == name)
-    without = _without(site, name)
-    return _result(site, overlay.info, without, site.knowledge, ())
+        return _result(storage, info, storage.knowledge_of([]), storage.knowledge, ())
+    storage.overlay_folder.find(name, storage.overlay_files)
+    (overlay,) = (each for each in storage.overlays if each.name == name)
+    without = _without(storage, name)
+    return _result(storage, overlay.info, without, storage.knowledge, ())
 
 
 def remove_overlay(name: str, *, workspace: WorkspacePath) -> None:
     """Restore the knowledge to what it is without an overlay, unless another depends on it."""
-    site = Site(workspace)
-    _without(site, site.overlay_folder.find(name, site.overlay_files))
-    site.overlay_folder.remove(name, site.overlay_files)
+    storage = Storage(workspace)
+    _without(storage, storage.overlay_folder.find(name, storage.overlay_files))
+    storage.overlay_folder.remove(name, storage.overlay_files)
 
 
-def _without(site: Site, name: str) -> Knowledge:
-    others = site.overlays_without(name)
+def _without(storage: Storage, name: str) -> Knowledge:
+    others = storage.overlays_without(name)
     if not others:
-        return site.knowledge_of([])
+        return storage.knowledge_of([])
     places = {q.subject: f"overlay {each.name}" for each in others for q in each.statements}
-    trial = try_overlays(others, others, site.knowledge_of([]), places)
+    trial = try_overlays(others, others, storage.knowledge_of([]), places)
     report = ValidationReport((name,), tuple(trial.findings), tuple(trial.report))
     if not report.conforms:
         raise ValidationError(
@@ -160,10 +161,14 @@ def _without(site: Site, name: str) -> Knowledge:
 
 
 def _result(
-    site: Site, info: OverlayInfo, before: Knowledge, after: Knowledge, found: Sequence[Finding]
+    storage: Storage,
+    info: OverlayInfo,
+    before: Knowledge,
+    after: Knowledge,
+    found: Sequence[Finding],
 ) -> OverlayResult:
     plans: list[Recommendation | None] = [None, None]
-    for latest in site.readable_runs(newest=1):
+    for latest in storage.readable_runs(newest=1):
         for at, knowledge in enumerate((before, after)):
             if knowledge.digest == latest.provenance.digest:
                 latest.knowledge = knowledge

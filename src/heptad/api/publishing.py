@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.remote.shared import SharedStore
 
 
@@ -21,17 +21,17 @@ def publish(url: str, *, runs_only: bool = False, workspace: WorkspacePath = Non
 
     With `runs_only`, the store's present knowledge stays as it is.
     """
-    site, store = Site(workspace), SharedStore(url)
+    storage, store = Storage(workspace), SharedStore(url)
     snapshots, current = 0, None
     if not runs_only:
-        snapshots += store.upload(site.knowledge)
-        current = site.knowledge.digest if store.make_current(site.knowledge.digest) else None
+        snapshots += store.upload(storage.knowledge)
+        current = storage.knowledge.digest if store.make_current(storage.knowledge.digest) else None
     there, settled, sent = set(store.run_ids()), set(), []
-    for run in (run for run in site.readable_runs() if run.id not in there):
+    for run in (run for run in storage.readable_runs() if run.id not in there):
         digest = run.provenance.digest
         # A run that was made from the store's knowledge may have no copy of it here.
         if digest not in settled and (
-            site.workspace.has_snapshot(digest) or not store.size(digest)
+            storage.workspace.has_snapshot(digest) or not store.size(digest)
         ):
             snapshots += store.upload(run.knowledge)
         settled.add(digest)

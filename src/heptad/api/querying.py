@@ -6,17 +6,18 @@ from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
 
-from heptad.api.live import LiveGraph
 from heptad.api.recommendation import RunReference, find_run
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.api.workspace_graph import WorkspaceGraph
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.text import listing
-from heptad.graph.answers import QueryResult, result_of
-from heptad.graph.guard import check_query, reads_named_graphs
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.library import NamedQuery, public_queries
-from heptad.graph.store import Store
-from heptad.graph.vocabulary import control_iri, thing
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.guard import check_query, reads_named_graphs
+from heptad.rdf.named_queries import NamedQuery, public_queries
+from heptad.rdf.results import QueryResult, result_of
+from heptad.rdf.store import Store
+from heptad.rdf.vocabulary import thing
 
 
 @dataclass(frozen=True)
@@ -50,18 +51,18 @@ def query(
     A query sees the present knowledge and every saved run. Given a run, or if it has the
     parameter `run`, it sees that run (by default the latest) and the knowledge that the run used.
     """
-    site, named, given = Site(workspace, endpoint), _resolve(text), dict(parameters or {})
+    storage, named, given = Storage(workspace, endpoint), _resolve(text), dict(parameters or {})
     for name in given.keys() - named.parameters:
         offered = f"It has {listing(named.parameters)}." if named.parameters else "It has none."
         raise InputError(f"{named.name}: there is no parameter {quoted(name)}. {offered}")
     run = given.pop("run", run)
     bindings: dict[str, NamedNode] = {}
     if run is None and "run" not in named.parameters:
-        knowledge, store = site.knowledge, _everything(site, named)
+        knowledge, store = storage.knowledge, _everything(storage, named)
     else:
-        runs = {"run": find_run(site, run)}
+        runs = {"run": find_run(storage, run)}
         if "other" in named.parameters:
-            runs["other"] = find_run(site, given.pop("other", "previous"))
+            runs["other"] = find_run(storage, given.pop("other", "previous"))
         knowledge, store = runs["run"].knowledge, runs["run"].together_with(*runs.values())
         bindings = {name: found.iri for name, found in runs.items() if name in named.parameters}
     bindings |= {name: _term(name, value, knowledge) for name, value in given.items()}
@@ -71,13 +72,13 @@ def query(
         raise InputError(f"{named.name}: cannot be evaluated ({error}). Mend the query.") from None
 
 
-def _everything(site: Site, named: NamedQuery) -> Store:
+def _everything(storage: Storage, named: NamedQuery) -> Store:
     is_about_knowledge = named.name != "query" and "hep:Run" not in named.text
     if is_about_knowledge:
-        return site.knowledge
-    if site.shared:
-        return site.shared.everything()
-    return LiveGraph(site.folder).current(named_graphs=reads_named_graphs(named.text))
+        return storage.knowledge
+    if storage.shared:
+        return storage.shared.everything()
+    return WorkspaceGraph(storage.folder).current(named_graphs=reads_named_graphs(named.text))
 
 
 def _term(name: str, value: str, knowledge: Knowledge) -> NamedNode:

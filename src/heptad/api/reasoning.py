@@ -5,16 +5,17 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.checks.clashes import Axiom, find_clash
+from heptad.checks.reasoning import infer
 from heptad.core.control_ids import catalogue_order
 from heptad.core.plan import json_values
-from heptad.graph.clashes import Axiom, find_clash
-from heptad.graph.parsing import parse_rdf
-from heptad.graph.reasoning import infer
-from heptad.graph.statements import turtle
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.vocabulary import OWL, RDF, local_name, usual_name
-from heptad.inputs.given import Item, as_file
+from heptad.inputs.names_or_files import Item, as_file
+from heptad.knowledge.iris import usual_name
+from heptad.rdf.parsing import parse_rdf
+from heptad.rdf.statements import turtle
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import OWL, RDF, local_name
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,12 @@ class Reasoning:
 
 def reason(*files: Item, workspace: WorkspacePath = None) -> Reasoning:
     """Run HermiT on the knowledge, together with any RDF files. It needs Java."""
-    site = Site(workspace)
-    knowledge = site.knowledge.statements()
+    storage = Storage(workspace)
+    knowledge = storage.knowledge.statements()
     extra = [quad for file in files for quad in parse_rdf(as_file(file))]
     inferred = infer([*knowledge, *extra])
     if inferred is None:
-        suspects = extra or [quad for overlay in site.overlays for quad in overlay.statements]
+        suspects = extra or [quad for overlay in storage.overlays for quad in overlay.statements]
         return Reasoning(False, tuple(map(_spelt, find_clash(knowledge, suspects))), {}, 0)
     graph = EmbeddedStore([*knowledge, *extra, *inferred])
     classes = {

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.errors import ServiceError
 from heptad.core.plan import Plan, json_values
 from heptad.exports.rdf import standalone
 from heptad.exports.wording import Wording
-from heptad.graph.runs import Run
+from heptad.runs.run import Run
 
 if TYPE_CHECKING:
     import rdflib
@@ -34,7 +34,7 @@ class Recommendation(Plan):
 
     def to_rdflib(self) -> "rdflib.Graph":
         """The run's PROV-O graph, with the knowledge that it refers to."""
-        from heptad.graph.interchange import to_rdflib
+        from heptad.rdf.interchange import to_rdflib
 
         return to_rdflib(standalone(self._run))
 
@@ -43,15 +43,15 @@ class Recommendation(Plan):
 
         If the store fails, the run is kept in the workspace, and the ServiceError says so.
         """
-        site = Site(workspace, endpoint)
+        storage = Storage(workspace, endpoint)
         try:
-            if site.shared and not site.shared.size(self.knowledge):
-                site.shared.upload(self._run.knowledge)
-            site.runs.save(self._run)
+            if storage.shared and not storage.shared.size(self.knowledge):
+                storage.shared.upload(self._run.knowledge)
+            storage.runs.save(self._run)
         except ServiceError as error:
             if workspace is None:
                 raise
-            local = Site(workspace)
+            local = Storage(workspace)
             if local.knowledge.digest == self.knowledge:
                 self._run.knowledge = local.knowledge
                 local.workspace.save(self._run)
@@ -79,6 +79,6 @@ def recommendation_of(run: Run, plan: Plan | None = None) -> Recommendation:
     )
 
 
-def find_run(site: Site, reference: RunReference) -> Run:
+def find_run(storage: Storage, reference: RunReference) -> Run:
     """The run that a caller means."""
-    return reference._run if isinstance(reference, Recommendation) else site.runs.run(reference)
+    return reference._run if isinstance(reference, Recommendation) else storage.runs.run(reference)

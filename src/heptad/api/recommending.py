@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from heptad.api.recommendation import Recommendation, recommendation_of
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Preset
 from heptad.core.request import Request
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.runs import Run
-from heptad.inputs.given import Given, Item
+from heptad.inputs.names_or_files import Given, Item
 from heptad.inputs.request import read_request
-from heptad.planning.planner import plan_of
+from heptad.knowledge.snapshot import Knowledge
 from heptad.planning.solver import solve
+from heptad.planning.write_up import plan_of
+from heptad.runs.run import Run
 
 
 def recommend(
@@ -57,10 +57,10 @@ def recommend(
     """
     given = dict(locals())
     del given["workspace"], given["endpoint"], given["save"]
-    site = Site(workspace, endpoint)
-    request = read_request(given, site.knowledge)
-    result = answer(request, site.knowledge)
-    site.keep_cache()
+    storage = Storage(workspace, endpoint)
+    request = read_request(given, storage.knowledge)
+    result = answer(request, storage.knowledge)
+    storage.keep_cache()
     if save and (workspace is not None or endpoint):
         result.save(workspace, endpoint=endpoint)
     return result
@@ -75,4 +75,4 @@ def answer(request: Request, knowledge: Knowledge) -> Recommendation:
 
 def presets(*, workspace: WorkspacePath = None) -> tuple[Preset, ...]:
     """The ready-made requirements, each with its reasoning."""
-    return tuple(Site(workspace).knowledge.presets.values())
+    return tuple(Storage(workspace).knowledge.presets.values())

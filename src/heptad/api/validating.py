@@ -6,18 +6,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from heptad.api.overlays import ValidationError, add_overlay
-from heptad.api.reports import ValidationReport
-from heptad.api.site import Site, WorkspacePath
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.api.validation_report import ValidationReport
+from heptad.checks.findings import Finding, findings
+from heptad.checks.shacl import check
 from heptad.core.errors import StorageError
 from heptad.core.text import counted
 from heptad.files.reading import InputFile
-from heptad.graph.parsing import FORMATS, parse_rdf
-from heptad.graph.runs import Run
-from heptad.graph.shacl import check
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.validation import Finding, findings
-from heptad.graph.vocabulary import HEP, PROV, RDF, SKOS, thing
 from heptad.overlays.terms import term_faults
+from heptad.rdf.parsing import FORMATS, parse_rdf
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import HEP, PROV, RDF, SKOS, thing
+from heptad.runs.run import Run
 
 ALL_SHAPES = ("knowledge", "ontology", "runs")
 
@@ -27,8 +27,8 @@ def validate(*files: str | os.PathLike[str], workspace: WorkspacePath = None) ->
 
     Each run is checked against the knowledge that it used.
     """
-    site = Site(workspace)
-    parts = [_file(site, InputFile.open(path)) for path in files] or list(_workspace(site))
+    storage = Storage(workspace)
+    parts = [_file(storage, InputFile.open(path)) for path in files] or list(_workspace(storage))
     return ValidationReport(
         tuple(name for part in parts for name in part.checked),
         tuple(finding for part in parts for finding in part.findings),
@@ -48,17 +48,17 @@ def _report(
     return ValidationReport(checked, tuple(findings(results, store, places, place)), tuple(results))
 
 
-def _file(site: Site, file: InputFile) -> ValidationReport:
+def _file(storage: Storage, file: InputFile) -> ValidationReport:
     """An export holds its own knowledge, a saved run needs ours, and all else is an overlay."""
     quads = parse_rdf(file) if file.suffix in FORMATS else []
     classes = {quad.object for quad in quads if quad.predicate == RDF.type}
     if not classes & {HEP.Dimension, HEP.Run, HEP.Plan, HEP.Recommendation}:
         try:
-            result = add_overlay(file, replace=True, dry_run=True, workspace=site.folder)
+            result = add_overlay(file, replace=True, dry_run=True, workspace=storage.folder)
         except ValidationError as error:
             return error.report
         return ValidationReport((file.name,), result.warnings)
-    store = EmbeddedStore() if HEP.Dimension in classes else site.knowledge.new_store()
+    store = EmbeddedStore() if HEP.Dimension in classes else storage.knowledge.new_store()
     store.add(quads)
     report = _report((file.name,), store, ALL_SHAPES, file.name)
     declared = {quad.subject for quad in quads if quad.predicate == SKOS.definition}
@@ -71,16 +71,16 @@ def _file(site: Site, file: InputFile) -> ValidationReport:
     return replace(report, findings=(*faults, *report.findings))
 
 
-def _workspace(site: Site) -> Iterator[ValidationReport]:
-    yield _report(("the knowledge",), site.knowledge.store, ("knowledge", "ontology"))
+def _workspace(storage: Storage) -> Iterator[ValidationReport]:
+    yield _report(("the knowledge",), storage.knowledge.store, ("knowledge", "ontology"))
     by_knowledge = defaultdict(list)
-    for name in site.run_ids():
-        run = site.workspace.open_run(name)
+    for name in storage.run_ids():
+        run = storage.workspace.open_run(name)
         try:
             # A run that lacks its provenance cannot say which knowledge it used.
             used = run.description.every(run.iri, PROV.used)
             digests = [d for node in used for d in run.description.every(node, HEP.digest)]
-            knowledge = site.workspace.snapshot(digests[0]) if digests else site.knowledge
+            knowledge = storage.workspace.snapshot(digests[0]) if digests else storage.knowledge
             if not run.description.instances(HEP.Run):
                 _ = run.provenance
             by_knowledge[knowledge].append(run)

@@ -47,7 +47,7 @@ def query(
     elif result.form == "ask":
         line("true" if result.boolean else "false")
     else:
-        from heptad.graph.vocabulary import short
+        from heptad.rdf.vocabulary import short
 
         rows = [[short(v) if isinstance(v, str) else v for v in r.values()] for r in result.rows]
         table(result.variables, rows)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import click
 
 import heptad
+from heptad.checks.findings import errors_in
 from heptad.cli import options
 from heptad.cli.terminal import emit, emit_json, line, paragraph
 from heptad.core.text import counted, listing
-from heptad.graph.validation import errors_in
 
 if TYPE_CHECKING:
     from heptad import Finding

@@ -18,7 +18,7 @@ from heptad.evaluation.ranking import fit_relevance, ndcg
 from heptad.game import equilibria
 from heptad.game.exploration import Exploration, explore
 from heptad.game.payoffs import Payoffs, tabulate
-from heptad.planning.situation import assess
+from heptad.planning.constraints import constrain
 from heptad.selection.cheapest import least_cost
 from heptad.selection.exact import select_exact
 from heptad.selection.greedy import select_greedy
@@ -50,16 +50,16 @@ class Bench:
 
     def __init__(self, catalogue: Catalogue, settings: Settings) -> None:
         self._settings = settings
-        self._situation = assess(
+        self._constraints = constrain(
             catalogue, Request(dict.fromkeys(catalogue.dimensions, 1), settings)
         )
-        self._pool = self._situation.pool
+        self._pool = self._constraints.pool
         self._maids = {mode: timed(partial(self._tabulate, mode)) for mode in CHOICES["mode"]}
         self.payoffs = {mode: payoffs for mode, (payoffs, _) in self._maids.items()}
-        self._problem = self._situation.problem(np.ones(1), self.payoffs["full"].over_weight)
+        self._problem = self._constraints.problem(np.ones(1), self.payoffs["full"].over_weight)
 
     def _tabulate(self, mode: str) -> Payoffs:
-        maid = self._pool.maid(self._situation.candidates, replace(self._settings, mode=mode))
+        maid = self._pool.maid(self._constraints.candidates, replace(self._settings, mode=mode))
         return tabulate(maid, self._settings.constants)
 
     def trials(self, draw: int, required: Floats) -> Iterator[Trial]:
@@ -89,8 +89,8 @@ class Bench:
     def _row(
         self, draw: int, problem: Problem, method: str, order: Ints, seconds: float, played: _Played
     ) -> Trial:
-        rows = np.flatnonzero(self._situation.options)[order]
-        controls = np.isin(np.arange(len(self._situation.options)), rows)
+        rows = np.flatnonzero(self._constraints.options)[order]
+        controls = np.isin(np.arange(len(self._constraints.options)), rows)
         return self._measures(draw, method, played, controls, problem.required) | {
             "ndcg_score": ndcg(problem.scores, order),
             "ndcg_min": ndcg(fit_relevance(problem.shares, problem.required), order),
@@ -108,7 +108,7 @@ class Bench:
         return {
             **dict(zip(KEYS, keys, strict=True)),
             "draw": draw,
-            "candidates": int(self._situation.candidates.sum()),
+            "candidates": int(self._constraints.candidates.sum()),
             "cost": int(controls.sum()),
             **coverage_metrics(covered, required),
             "activity_mitigated": self._pool.activity_mitigated(controls),

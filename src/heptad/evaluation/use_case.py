@@ -61,13 +61,13 @@ def use_case(
 
 
 def _coverage(solved: Solved) -> Iterator[Trial]:
-    pool = solved.situation.pool
+    pool = solved.constraints.pool
     covered = pool.coverage(solved.chosen)
     for at, name in enumerate(pool.catalogue.dimensions):
         largest = solved.rows[pool.values[solved.rows, at].argmax()]
         yield {
             "dimension": name,
-            "required": float(solved.situation.required[at]),
+            "required": float(solved.constraints.required[at]),
             "covered": float(covered[at]),
             "control": pool.catalogue.controls[largest].id if covered[at] else None,
         }

@@ -12,10 +12,10 @@ from heptad.exports.radar import run_radar
 from heptad.exports.report import html_report
 from heptad.exports.sssom import sssom_table
 from heptad.exports.workbooks import workbook
-from heptad.graph.ds8 import ds8_csv, ds8_rows
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.runs import Run
-from heptad.graph.statements import Statements, in_graph
+from heptad.knowledge.ds8 import ds8_csv, ds8_rows
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import Statements, in_graph
+from heptad.runs.run import Run
 
 NamedGraphs = Callable[[], dict[NamedNode, Statements]]
 """Gives the graphs that the knowledge was resolved from, which takes a moment."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad
 
-from heptad.graph.vocabulary import PREFIXES, RDF, XSD, short
+from heptad.rdf.vocabulary import PREFIXES, RDF, XSD, short
 
 
 def compact_json_ld(quads: Sequence[Quad]) -> bytes:

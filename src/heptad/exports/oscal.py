@@ -14,7 +14,7 @@ from heptad.core.errors import InputError
 from heptad.core.plan import CAVEAT, RecommendedControl
 from heptad.core.text import amount, listing
 from heptad.exports import wording
-from heptad.graph.runs import Run
+from heptad.runs.run import Run
 
 OSCAL_VERSION = "1.1.3"
 NAMESPACE = "https://w3id.org/heptad/oscal"

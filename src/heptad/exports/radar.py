@@ -10,8 +10,8 @@ import numpy as np
 from heptad.core.arrays import Floats
 from heptad.core.dimensions import DIMENSIONS, spoken
 from heptad.exports import svg
-from heptad.graph.runs import Run
 from heptad.planning.solver import Solved, solve
+from heptad.runs.run import Run
 
 _RADIUS = 170.0
 _STYLES: dict[str, dict[str, object]] = {
@@ -39,11 +39,11 @@ class Radar:
     @classmethod
     def of(cls, solved: Solved) -> "Radar":
         """Of a run that is at hand."""
-        situation, played = solved.situation, solved.exploration
+        constraints, played = solved.constraints, solved.exploration
         return cls(
-            situation.required.tolist(),
+            constraints.required.tolist(),
             played.coverage.tolist(),
-            situation.pool.coverage(solved.chosen | situation.have).tolist(),
+            constraints.pool.coverage(solved.chosen | constraints.have).tolist(),
             solved.payoffs.profile_coverage(played.history),
         )
 

@@ -3,10 +3,10 @@
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
 
 from heptad.exports.jsonld import compact_json_ld
-from heptad.graph.runs import Run
-from heptad.graph.statements import turtle
-from heptad.graph.store import EmbeddedStore
-from heptad.graph.vocabulary import HEP, PREFIXES
+from heptad.rdf.statements import turtle
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import HEP, PREFIXES
+from heptad.runs.run import Run
 
 
 def standalone(run: Run) -> list[Quad]:

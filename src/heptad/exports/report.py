@@ -8,7 +8,7 @@ from heptad.core.dimensions import spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS
 from heptad.exports import wording
 from heptad.exports.radar import run_radar
-from heptad.graph.runs import Run
+from heptad.runs.run import Run
 
 _MOST_USED = 10
 

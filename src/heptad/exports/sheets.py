@@ -5,7 +5,7 @@ from heptad.core.listing import Listing
 from heptad.core.plan import CAVEAT, Plan
 from heptad.exports import wording
 from heptad.files.writing import safe_csv
-from heptad.graph.runs import Run
+from heptad.runs.run import Run
 
 PLAN_COLUMNS = (
     *("rank", "control", "title", "summary", "reason", "needs", "baseline", "score", "cost"),

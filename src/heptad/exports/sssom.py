@@ -5,8 +5,9 @@ import io
 from collections.abc import Collection
 
 from heptad.files.writing import inert
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.vocabulary import PREFIXES, control_notation, short, thing
+from heptad.knowledge.iris import control_notation
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.vocabulary import PREFIXES, short, thing
 
 _USED = ("control", "csf", "hep", "mechanism", "source", "technique", "threat")
 _COLUMNS = (

@@ -22,7 +22,7 @@ from heptad.inputs.claims import (
 )
 from heptad.inputs.control_lines import LineReader
 from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
-from heptad.inputs.given import is_document, items_of, text_lines
+from heptad.inputs.names_or_files import is_document, items_of, text_lines
 from heptad.inputs.oscal import document_claims
 
 _COLUMNS: dict[str, Collection[str]] = {"control": CONTROL_HEADERS, "enhancement": (), "part": ()}

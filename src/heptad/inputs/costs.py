@@ -12,7 +12,7 @@ from heptad.core.text import listing
 from heptad.files.reading import InputFile
 from heptad.files.tables import read_table
 from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
-from heptad.inputs.given import items_of
+from heptad.inputs.names_or_files import items_of
 
 _COST_HEADERS = ("cost", "costs", "price", "*cost*", "*price*", "amount", "hours", "days", "effort")
 _DEFAULT = ("default", "*")

@@ -8,7 +8,7 @@ from heptad.core.dimensions import WORDS
 from heptad.core.errors import InputError
 from heptad.core.request import Opponent
 from heptad.core.text import counted, percent
-from heptad.graph.knowledge import Knowledge
+from heptad.knowledge.snapshot import Knowledge
 
 _STEP = 0.05
 

@@ -13,10 +13,10 @@ from heptad.core.text import counted, listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import table_unless_list
-from heptad.graph.store import Row, Store
-from heptad.graph.vocabulary import HEP, local_name
-from heptad.inputs.given import is_document, items_of, text_lines
 from heptad.inputs.layers import Layer, read_layers
+from heptad.inputs.names_or_files import is_document, items_of, text_lines
+from heptad.rdf.store import Row, Store
+from heptad.rdf.vocabulary import HEP, local_name
 
 _MOST = 200
 

@@ -11,7 +11,7 @@ from heptad.core.settings import CHOICES, parse_setting
 from heptad.files.documents import read_document
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.inputs.given import is_path
+from heptad.inputs.names_or_files import is_path
 
 _FILES = ("have", "include", "exclude", "against", "cost")
 _SETTINGS = (*CHOICES, "threshold", "budget", "seed", "rounds", "max_clusters", "stability")

@@ -8,13 +8,13 @@ from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.request import Request
 from heptad.core.settings import PAPER, parse_setting, parse_settings
 from heptad.core.text import printable
-from heptad.graph.knowledge import Knowledge
 from heptad.inputs.control_lists import read_controls
 from heptad.inputs.costs import Costs, read_costs
 from heptad.inputs.derivation import derive_requirements
-from heptad.inputs.given import as_file
+from heptad.inputs.names_or_files import as_file
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import read_profile
+from heptad.knowledge.snapshot import Knowledge
 
 
 def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:

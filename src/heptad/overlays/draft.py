@@ -6,13 +6,14 @@ from typing import Any
 
 from pyoxigraph import BlankNode, NamedNode
 
+from heptad.checks.findings import Finding, Places
 from heptad.core.errors import suggestion
 from heptad.core.text import listing
 from heptad.files.tables import Table
-from heptad.graph.overlay import Retraction
-from heptad.graph.statements import Statements
-from heptad.graph.validation import Finding, Places
-from heptad.graph.vocabulary import HEP, usual_name
+from heptad.knowledge.iris import usual_name
+from heptad.knowledge.overlay import Retraction
+from heptad.rdf.statements import Statements
+from heptad.rdf.vocabulary import HEP
 
 
 @dataclass

@@ -7,14 +7,14 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, Quad
 
 from heptad.core.text import printable
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Overlay, OverlayInfo, overlay_node
-from heptad.graph.parsing import BASE
-from heptad.graph.resolution import PARTS, SINGLE_VALUED
-from heptad.graph.statements import Description, Statements, from_literal, named_subjects, to_term
-from heptad.graph.vocabulary import DCT, HEP, PROV, RDF, RDFS, SKOS, XSD, below, local_name, thing
+from heptad.knowledge.applying_overlays import PARTS, SINGLE_VALUED
+from heptad.knowledge.overlay import Overlay, OverlayInfo, overlay_node
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.rules import KINDS, kind_of
+from heptad.rdf.parsing import BASE
+from heptad.rdf.statements import Description, Statements, from_literal, named_subjects, to_term
+from heptad.rdf.vocabulary import DCT, HEP, PROV, RDF, RDFS, SKOS, XSD, below, local_name, thing
 
 _DOUBLES = (HEP.value, HEP.effort, HEP.weight)
 _STAMPED = (DCT.creator, DCT.created, DCT.source)

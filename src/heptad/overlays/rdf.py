@@ -3,11 +3,11 @@
 from pyoxigraph import Literal, NamedNode
 
 from heptad.files.reading import InputFile
-from heptad.graph.overlay import Retraction
-from heptad.graph.parsing import BASE, parse_rdf
-from heptad.graph.statements import Description, to_term
-from heptad.graph.vocabulary import DCT, HEP, RDF, RDFS
+from heptad.knowledge.overlay import Retraction
 from heptad.overlays.draft import Draft
+from heptad.rdf.parsing import BASE, parse_rdf
+from heptad.rdf.statements import Description, to_term
+from heptad.rdf.vocabulary import DCT, HEP, RDF, RDFS
 
 _HEADER = {DCT.title: RDFS.label, RDFS.label: RDFS.label, DCT.creator: DCT.creator}
 _RETRACTION = {RDF.type, HEP.subject, HEP.predicate, HEP.object}

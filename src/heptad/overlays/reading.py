@@ -7,13 +7,13 @@ from heptad.core.errors import InputError
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.parsing import FORMATS
 from heptad.inputs.control_sheets import CONTROL_HEADERS
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays import sheets, sssom, survey
 from heptad.overlays.draft import Draft
 from heptad.overlays.rdf import read_rdf
 from heptad.overlays.rules import check_draft
+from heptad.rdf.parsing import FORMATS
 
 
 def read_draft(

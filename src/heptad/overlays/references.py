@@ -3,8 +3,8 @@
 from pyoxigraph import NamedNode
 
 from heptad.files.headers import header_key
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.vocabulary import HEP, RDF, RDFS, SKOS, thing
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.vocabulary import HEP, RDF, RDFS, SKOS, thing
 
 
 def threat_iri(text: str, knowledge: Knowledge) -> NamedNode:

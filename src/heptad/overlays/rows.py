@@ -11,12 +11,13 @@ from heptad.core.control_ids import catalogue_order, parse_control_id
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.errors import InputError, quoted
 from heptad.files.rows import Row
-from heptad.graph.ds8 import THREAT_CODES
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Retraction
-from heptad.graph.vocabulary import HEP, RDFS, control_iri, thing
+from heptad.knowledge.ds8 import THREAT_CODES
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.overlay import Retraction
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.references import threat_iri
+from heptad.rdf.vocabulary import HEP, RDFS, thing
 
 _TEXTS = {"title": RDFS.label, "summary": HEP.summary, "justification": HEP.justification}
 _FLAGS = {

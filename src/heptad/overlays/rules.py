@@ -6,25 +6,13 @@ from typing import Any
 from pyoxigraph import BlankNode, NamedNode, Quad
 
 from heptad.core.errors import suggestion
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.parsing import BASE
-from heptad.graph.resolution import PARTS
-from heptad.graph.vocabulary import (
-    HEP,
-    ID,
-    OWL,
-    PROV,
-    RDF,
-    RDFS,
-    SKOS,
-    control_iri,
-    control_notation,
-    local_name,
-    short,
-    usual_name,
-)
+from heptad.knowledge.applying_overlays import PARTS
+from heptad.knowledge.iris import control_iri, control_notation, usual_name
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.terms import term_faults
+from heptad.rdf.parsing import BASE
+from heptad.rdf.vocabulary import HEP, ID, OWL, PROV, RDF, RDFS, SKOS, local_name, short
 
 _NAMES = {RDFS.label, SKOS.notation, SKOS.definition}
 _NOTES = {RDFS.comment, RDFS.seeAlso, SKOS.altLabel, SKOS.scopeNote, SKOS.exactMatch}

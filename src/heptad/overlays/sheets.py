@@ -12,12 +12,13 @@ from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
 from heptad.files.tables import Table, read_table
-from heptad.graph.ds8 import COLUMNS, ds8_rows
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.vocabulary import HEP, RDF, RDFS, control_iri
 from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
+from heptad.knowledge.ds8 import COLUMNS, ds8_rows
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.rows import ControlRow, measure_of
+from heptad.rdf.vocabulary import HEP, RDF, RDFS
 
 _HEADERS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*COLUMNS, "techniques", "threats"), ()),

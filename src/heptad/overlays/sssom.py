@@ -13,13 +13,14 @@ from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
 from heptad.files.tables import Table, read_table
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Retraction
-from heptad.graph.resolution import LINKS
-from heptad.graph.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, control_iri, local_name, thing
+from heptad.knowledge.applying_overlays import LINKS
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.overlay import Retraction
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.references import threat_iri
 from heptad.overlays.rules import kind_of
+from heptad.rdf.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, local_name, thing
 
 _REQUIRED = ("subject_id", "predicate_id", "object_id")
 _PATTERNS = {

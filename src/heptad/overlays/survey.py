@@ -13,11 +13,11 @@ from heptad.core.text import listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table, read_table
-from heptad.graph.derivation import DECIMALS
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Retraction
-from heptad.graph.vocabulary import HEP, RDF, thing
+from heptad.knowledge.overlay import Retraction
+from heptad.knowledge.scores import DECIMALS
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
+from heptad.rdf.vocabulary import HEP, RDF, thing
 from heptad.scoring.partial import process_scores
 
 _CATEGORY = ("csf category", "mapping nist csf", "nist csf", "csf")

@@ -7,9 +7,9 @@ from typing import Any
 from pyoxigraph import NamedNode
 
 from heptad.core.errors import suggestion
-from heptad.graph.ontology import ontology_statements
-from heptad.graph.parsing import BASE, UNDEFINED
-from heptad.graph.vocabulary import HEP, ID, PREFIXES, short
+from heptad.knowledge.ontology import ontology_statements
+from heptad.rdf.parsing import BASE, UNDEFINED
+from heptad.rdf.vocabulary import HEP, ID, PREFIXES, short
 
 _SCHEMES = ("http", "https", "urn", "mailto", "tag", "doi")
 

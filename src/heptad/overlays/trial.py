@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from pyoxigraph import Quad
 
+from heptad.checks.findings import Finding, Places, findings
 from heptad.files.resources import DATA
-from heptad.graph.building import build, read_data
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.overlay import Overlay
-from heptad.graph.statements import named_subjects
-from heptad.graph.validation import Finding, Places, findings
-from heptad.graph.vocabulary import thing
+from heptad.knowledge.building import build, read_data
+from heptad.knowledge.overlay import Overlay
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import named_subjects
+from heptad.rdf.vocabulary import thing
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def try_overlays(
     overlays: Sequence[Overlay], changed: Iterable[Overlay], before: Knowledge, places: Places
 ) -> Trial:
     """Validate the nodes that the `changed` overlays speak of, and what linked to those gone."""
-    from heptad.graph.shacl import check
+    from heptad.checks.shacl import check
 
     view = build(*read_data(DATA), overlays)
     focus = {thing("measure", "survey")}

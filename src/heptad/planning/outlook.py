@@ -24,15 +24,15 @@ _MOST_STEPS = 10
 
 def budget_curve(solved: Solved) -> Iterator[CurvePoint]:
     """What the same request gives at round budgets, at its own, and at the least that meets it."""
-    problem, situation = solved.problem, solved.situation
-    cheapest = least_cost(problem) if situation.request.settings.selector == "exact" else None
+    problem, constraints = solved.problem, solved.constraints
+    cheapest = least_cost(problem) if constraints.request.settings.selector == "exact" else None
 
     def select(budget: float) -> Selection:
         limited = replace(problem, budget=budget)
         return select_exact(limited, cheapest) if cheapest else select_greedy(limited)
 
     least, most = problem.cost(problem.forced), float(problem.costs[select(np.inf).order].sum())
-    steps = _round_steps(most, smallest=1 if situation.request.cost != "own" else 0)
+    steps = _round_steps(most, smallest=1 if constraints.request.cost != "own" else 0)
     budgets = {round(b, 9) for b in (least, most, problem.budget, *steps) if least <= b <= most}
     for budget in sorted(budgets):
         chosen = select(budget).flags(len(problem))
@@ -41,25 +41,25 @@ def budget_curve(solved: Solved) -> Iterator[CurvePoint]:
             budget=float(budget),
             cost=round(problem.cost(chosen), 9),
             satisfaction_coverage=round(satisfaction_coverage(covered, problem.required), 12),
-            activity_mitigated=situation.pool.activity_mitigated(
-                situation.controls(chosen) | situation.have
+            activity_mitigated=constraints.pool.activity_mitigated(
+                constraints.controls(chosen) | constraints.have
             ),
-            coverage=situation.pool.catalogue.by_dimension(covered),
+            coverage=constraints.pool.catalogue.by_dimension(covered),
         )
 
 
 def selection_frequencies(solved: Solved, draws: int) -> dict[str, float]:
     """How often each control is selected, the most frequent first. Candidates and β stay fixed."""
-    situation, settings = solved.situation, solved.situation.request.settings
+    constraints, settings = solved.constraints, solved.constraints.request.settings
     random = np.random.default_rng(settings.seed)
     counts = np.zeros(len(solved.chosen))
     for _ in range(draws):
-        pool = Pool.of(_perturbed(situation.pool.catalogue, random), settings)
-        problem = replace(situation, pool=pool).problem(
+        pool = Pool.of(_perturbed(constraints.pool.catalogue, random), settings)
+        problem = replace(constraints, pool=pool).problem(
             solved.exploration.bounds, solved.payoffs.over_weight
         )
-        counts += situation.controls(SELECTORS[settings.selector](problem).flags(len(problem)))
-    controls = situation.pool.catalogue.controls
+        counts += constraints.controls(SELECTORS[settings.selector](problem).flags(len(problem)))
+    controls = constraints.pool.catalogue.controls
     rows = (row for row in np.argsort(-counts, kind="stable") if counts[row] or solved.chosen[row])
     return {controls[row].id: round(float(counts[row]) / draws, 9) for row in rows}
 

@@ -16,12 +16,12 @@ class Reasons:
     """Writes the reason for each step of a plan. Call it in the plan's order."""
 
     def __init__(self, solved: Solved) -> None:
-        self._situation, self._pool = solved.situation, solved.situation.pool
+        self._constraints, self._pool = solved.constraints, solved.constraints.pool
         self._catalogue = catalogue = self._pool.catalogue
-        self._required = solved.situation.required
-        self._covered = self._pool.coverage(solved.chosen | solved.situation.have)
-        self._mitigated = catalogue.mitigates[solved.situation.have].any(axis=0)
-        named = {t for opponent in solved.situation.request.against for t in opponent.techniques}
+        self._required = solved.constraints.required
+        self._covered = self._pool.coverage(solved.chosen | solved.constraints.have)
+        self._mitigated = catalogue.mitigates[solved.constraints.have].any(axis=0)
+        named = {t for opponent in solved.constraints.request.against for t in opponent.techniques}
         self._named = np.array([t in named for t in catalogue.techniques], dtype=bool)
         self._dependants = defaultdict(list)
         for control in (catalogue.controls[row] for row in solved.rows):
@@ -39,7 +39,7 @@ class Reasons:
         dependants = self._dependants[control]
         baseline = self._catalogue.baseline(row)
         sentences = [
-            "You asked to include it." * (control in self._situation.request.include),
+            "You asked to include it." * (control in self._constraints.request.include),
             f"Needed by {listing(dependants, most=3)}." * bool(dependants),
             self._coverage(row),
             self._threats(control),
@@ -68,7 +68,7 @@ class Reasons:
         return f"Gives {listing(parts)} you require." * bool(parts)
 
     def _threats(self, control: str) -> str:
-        against = self._situation.request.against
+        against = self._constraints.request.against
         countered = [
             opponent.name.lower() for opponent in against if control in opponent.countered_by
         ]
@@ -77,7 +77,7 @@ class Reasons:
     def _attack(self, row: int) -> str:
         mitigates = self._catalogue.mitigates[row]
         if (mitigates & self._named).any():
-            whose = listing((o.name for o in self._situation.request.against), most=2)
+            whose = listing((o.name for o in self._constraints.request.against), most=2)
             count = int((mitigates & self._named).sum())
             new = int((mitigates & self._named & ~self._mitigated).sum())
             first = f", {new} of them for the first time" * (0 < new < count)
@@ -91,17 +91,17 @@ class Reasons:
 
 def unmet_requirements(solved: Solved) -> Iterator[Unmet]:
     """Each requirement that the plan falls short of, with every limit that plays a part."""
-    situation, pool = solved.situation, solved.situation.pool
-    settings, required = situation.request.settings, situation.required
+    constraints, pool = solved.constraints, solved.constraints.pool
+    settings, required = constraints.request.settings, constraints.required
     widen = " Try --pool all." * (settings.pool == "software")
-    passing = pool.above(settings.threshold) | situation.options
+    passing = pool.above(settings.threshold) | constraints.options
     stages: list[tuple[str, Flags, str]] = [
         ("pool", pool.members, "No control in the pool gives more than {}." + widen),
         ("threshold", passing, f"The threshold of {settings.threshold:g} leaves at most {{}}."),
-        ("exclusions", situation.options, "Your exclusions leave at most {}."),
+        ("exclusions", constraints.options, "Your exclusions leave at most {}."),
         ("budget", solved.chosen, f"The budget of {amount(settings.budget or 0)} ran out at {{}}."),
     ]
-    reaches = [pool.coverage(controls | situation.have) for _, controls, _ in stages]
+    reaches = [pool.coverage(controls | constraints.have) for _, controls, _ in stages]
     for at, dimension in enumerate(pool.catalogue.dimensions):
         ceiling, causes = required[at], {}
         for (limit, _, sentence), reach in zip(stages, reaches, strict=True):

@@ -10,7 +10,7 @@ from heptad.core.catalogue import Catalogue
 from heptad.core.request import Request
 from heptad.game.exploration import Exploration, explore
 from heptad.game.payoffs import Payoffs, tabulate
-from heptad.planning.situation import Situation, assess
+from heptad.planning.constraints import Constraints, constrain
 from heptad.selection.exact import select_exact
 from heptad.selection.greedy import select_greedy
 from heptad.selection.problem import Problem, Selection
@@ -23,7 +23,7 @@ SELECTORS = {"exact": select_exact, "greedy": select_greedy}
 class Solved:
     """Every stage of one run."""
 
-    situation: Situation
+    constraints: Constraints
     payoffs: Payoffs
     exploration: Exploration
     problem: Problem
@@ -35,19 +35,21 @@ class Solved:
         order = self.selection.order
         if self.problem.additive:
             order = roadmap(self.problem, self.selection.flags(len(self.problem)))
-        return np.flatnonzero(self.situation.options)[order]
+        return np.flatnonzero(self.constraints.options)[order]
 
     @cached_property
     def chosen(self) -> Flags:
         """Shape (control,)."""
-        return self.situation.controls(self.selection.flags(len(self.problem)))
+        return self.constraints.controls(self.selection.flags(len(self.problem)))
 
 
 def solve(catalogue: Catalogue, request: Request) -> Solved:
     """Build the MAID, let its agents learn, and select within the bounds that they reach."""
     settings = request.settings
-    situation = assess(catalogue, request)
-    payoffs = tabulate(situation.pool.maid(situation.candidates, settings), settings.constants)
-    played = explore(payoffs, situation.required, settings.learner, settings.seed, settings.rounds)
-    problem = situation.problem(played.bounds, payoffs.over_weight)
-    return Solved(situation, payoffs, played, problem, SELECTORS[settings.selector](problem))
+    constraints = constrain(catalogue, request)
+    payoffs = tabulate(constraints.pool.maid(constraints.candidates, settings), settings.constants)
+    played = explore(
+        payoffs, constraints.required, settings.learner, settings.seed, settings.rounds
+    )
+    problem = constraints.problem(played.bounds, payoffs.over_weight)
+    return Solved(constraints, payoffs, played, problem, SELECTORS[settings.selector](problem))

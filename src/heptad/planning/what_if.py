@@ -7,7 +7,7 @@ from heptad.core.errors import InputError
 from heptad.core.metrics import satisfaction_coverage
 from heptad.core.plan import COST_UNITS, Plan
 from heptad.core.text import amount, counted, listing
-from heptad.planning.situation import Situation, assess
+from heptad.planning.constraints import Constraints, constrain
 from heptad.planning.solver import solve
 from heptad.selection.nearest import nearest_cheapest
 
@@ -25,8 +25,8 @@ class WhatIf:
 
 def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf | None]:
     """The reason, and the effect of including the control if that is possible."""
-    situation = assess(catalogue, plan.request)
-    if cause := situation.blocked.get(control):
+    constraints = constrain(catalogue, plan.request)
+    if cause := constraints.blocked.get(control):
         return (
             "You excluded it." if cause == control else f"It needs {cause}, which you excluded.",
             None,
@@ -35,12 +35,15 @@ def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf
         effect = _including(catalogue, plan, control)
     except InputError as error:
         obstacle = str(error).partition(": ")[2]
-        return f"{_reason(situation, plan, control, None)} It cannot be included: {obstacle}", None
-    return _reason(situation, plan, control, effect), effect
+        return (
+            f"{_reason(constraints, plan, control, None)} It cannot be included: {obstacle}",
+            None,
+        )
+    return _reason(constraints, plan, control, effect), effect
 
 
-def _reason(situation: Situation, plan: Plan, control: str, effect: WhatIf | None) -> str:
-    pool, settings = situation.pool, plan.request.settings
+def _reason(constraints: Constraints, plan: Plan, control: str, effect: WhatIf | None) -> str:
+    pool, settings = constraints.pool, plan.request.settings
     row = pool.catalogue.positions[control]
     if not pool.members[row]:
         return "It is a matter of policy, people or premises, and only --pool all admits those."
@@ -48,7 +51,7 @@ def _reason(situation: Situation, plan: Plan, control: str, effect: WhatIf | Non
         return (
             f"Its score of {pool.scores[row]:.3f} is below the threshold of {settings.threshold:g}."
         )
-    if not pool.values[row] @ situation.required:
+    if not pool.values[row] @ constraints.required:
         return "It serves none of the dimensions that you require."
     if plan.objective == "greedy":
         return "The greedy method preferred other controls at every step."
@@ -61,12 +64,12 @@ def _reason(situation: Situation, plan: Plan, control: str, effect: WhatIf | Non
 
 def _including(catalogue: Catalogue, plan: Plan, control: str) -> WhatIf:
     solved = solve(catalogue, replace(plan.request, include=(*plan.request.include, control)))
-    problem, situation = solved.problem, solved.situation
+    problem, constraints = solved.problem, solved.constraints
     before = catalogue.flags(step.id for step in plan.controls)
     chosen = solved.selection.flags(len(problem))
     if solved.selection.objective == "least cost":
-        chosen = nearest_cheapest(problem, chosen, before[situation.options])
-    after = situation.controls(chosen)
+        chosen = nearest_cheapest(problem, chosen, before[constraints.options])
+    after = constraints.controls(chosen)
     added, displaced = catalogue.ids(after & ~before), catalogue.ids(before & ~after)
     cost = round(problem.cost(chosen) - plan.cost, 9)
     satisfaction = satisfaction_coverage(problem.coverage(chosen), problem.required)

@@ -12,9 +12,9 @@ from typing import Any
 import pyoxigraph as ox
 
 from heptad.core.errors import ServiceError
-from heptad.graph.guard import after_prologue
-from heptad.graph.store import Answer, EmbeddedStore, Store
-from heptad.graph.vocabulary import PREFIXES, XSD
+from heptad.rdf.guard import after_prologue
+from heptad.rdf.store import Answer, EmbeddedStore, Store
+from heptad.rdf.vocabulary import PREFIXES, XSD
 from heptad.remote.connection import Connection
 
 _ROUNDING_STORES = ("virtuoso",)

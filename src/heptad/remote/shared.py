@@ -11,14 +11,14 @@ from functools import cached_property
 from pyoxigraph import Quad, RdfFormat, serialize
 
 from heptad.core.errors import ServiceError
-from heptad.graph.knowledge import Knowledge
-from heptad.graph.run_store import RunStore
-from heptad.graph.runs import Run
-from heptad.graph.statements import Statements
-from heptad.graph.store import Answer, EmbeddedStore, Store
-from heptad.graph.vocabulary import HEP, local_name, thing
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import Statements
+from heptad.rdf.store import Answer, EmbeddedStore, Store
+from heptad.rdf.vocabulary import HEP, local_name, thing
 from heptad.remote.connection import Connection
 from heptad.remote.graphs import RemoteGraphs
+from heptad.runs.run import Run
+from heptad.runs.run_store import RunStore
 
 _LINES_PER_REQUEST = 10_000
 """Stores limit the size of a request."""

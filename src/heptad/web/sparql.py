@@ -6,9 +6,9 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Request, Response
 from pyoxigraph import BlankNode, NamedNode, serialize
 
-from heptad.graph.answers import GRAPH_FORMATS, RESULT_FORMATS
-from heptad.graph.statements import Statements
-from heptad.graph.vocabulary import RDFS, Namespace
+from heptad.rdf.results import GRAPH_FORMATS, RESULT_FORMATS
+from heptad.rdf.statements import Statements
+from heptad.rdf.vocabulary import RDFS, Namespace
 from heptad.web.messages import Job, Reply
 from heptad.web.negotiation import GRAPH_TYPES, negotiate
 from heptad.web.workers import Limits, WorkerPool

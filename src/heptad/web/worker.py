@@ -17,11 +17,11 @@ from typing import Any
 import psutil
 import pyoxigraph as ox
 
-from heptad.api.live import LiveGraph
+from heptad.api.workspace_graph import WorkspaceGraph
 from heptad.core.errors import HeptadError
-from heptad.graph.answers import GRAPH_FORMATS, RESULT_FORMATS
-from heptad.graph.guard import check_query, reads_named_graphs
-from heptad.graph.vocabulary import PREFIXES
+from heptad.rdf.guard import check_query, reads_named_graphs
+from heptad.rdf.results import GRAPH_FORMATS, RESULT_FORMATS
+from heptad.rdf.vocabulary import PREFIXES
 from heptad.web.messages import STARTED, Job, Reply
 from heptad.web.negotiation import GRAPH_TYPES, RESULT_TYPES, negotiate
 
@@ -86,7 +86,7 @@ def main() -> None:
     threading.Thread(
         target=_leave_with, args=(psutil.Process(int(sys.argv[2])),), daemon=True
     ).start()
-    graph = LiveGraph(sys.argv[1])
+    graph = WorkspaceGraph(sys.argv[1])
 
     def send(message: object) -> None:
         pickle.dump(message, sys.stdout.buffer)

@@ -1,0 +1,136 @@
+"""Where the knowledge and the runs of one call come from."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyoxigraph import NamedNode, Quad
+
+from heptad.core.errors import InputError, StorageError
+from heptad.files.resources import DATA
+from heptad.knowledge import cache
+from heptad.knowledge.building import build, build_parts, read_data
+from heptad.knowledge.overlay import Overlay
+from heptad.knowledge.snapshot import Knowledge
+from heptad.overlays.folder import Files, OverlayFolder
+from heptad.rdf.statements import Statements
+from heptad.runs.run import Run
+from heptad.runs.run_store import RunStore
+from heptad.runs.workspace import Workspace
+
+if TYPE_CHECKING:
+    from heptad.remote.shared import SharedStore
+
+WorkspacePath = str | os.PathLike[str] | None
+
+_REMEMBERED = 3
+_recent: dict[str, Knowledge] = {}
+"""The knowledge that this process used last, by its fingerprint."""
+_uncached: set[str] = set()
+
+
+class Storage:
+    """The shipped data, and the workspace if one is given; or else a shared store."""
+
+    def __init__(self, workspace: WorkspacePath, endpoint: str | None = None) -> None:
+        self.shared: SharedStore | None = None
+        if endpoint:
+            from heptad.remote import shared
+
+            self.shared = shared.SharedStore(endpoint)
+        self.folder = workspace
+        self._workspace = None if workspace is None else Workspace(workspace)
+
+    @property
+    def workspace(self) -> Workspace:
+        """For the calls that cannot do without one."""
+        if self._workspace is None:
+            raise InputError("workspace: none is given. Pass workspace=, such as '.heptad'.")
+        return self._workspace
+
+    @property
+    def overlay_folder(self) -> OverlayFolder:
+        """Where the overlays are kept."""
+        return OverlayFolder(self.workspace)
+
+    @cached_property
+    def overlay_files(self) -> Files:
+        """As they were when first asked for, so that one call sees one state."""
+        return self.overlay_folder.files() if self._workspace else {}
+
+    @cached_property
+    def overlays(self) -> list[Overlay]:
+        """In the order that they are applied."""
+        return self.overlays_without(None)
+
+    def overlays_without(self, name: str | None) -> list[Overlay]:
+        """All but one, which is not read and so may be damaged."""
+        files = {each: data for each, data in self.overlay_files.items() if each != name}
+        return self.overlay_folder.parse(files) if files else []
+
+    @cached_property
+    def _key(self) -> str:
+        return cache.fingerprint(DATA, self.overlay_files.values())
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """As it is now."""
+        return (
+            self.shared.knowledge if self.shared else self._obtain(self._key, lambda: self.overlays)
+        )
+
+    def knowledge_of(self, overlays: list[Overlay]) -> Knowledge:
+        """As it would be with only some of the overlays."""
+        kept = {overlay.name for overlay in overlays}
+        files = (data for name, data in self.overlay_files.items() if name in kept)
+        return self._obtain(cache.fingerprint(DATA, files), lambda: overlays)
+
+    def _obtain(self, key: str, overlays: Callable[[], list[Overlay]]) -> Knowledge:
+        """From this process, else from the cache, else built."""
+        knowledge = _recent.get(key) or cache.cached(key)
+        if knowledge is None:
+            knowledge = Knowledge.of(build(*read_data(DATA), overlays())).unloaded()
+            _uncached.add(key)
+        _recent[key] = knowledge
+        for old in list(_recent)[:-_REMEMBERED]:
+            _recent.pop(old, None)
+        return knowledge
+
+    def keep_cache(self) -> None:
+        """Call once the work has succeeded. Without a workspace, Heptad writes nothing at all."""
+        if self._workspace and not self.shared and self._key in _uncached:
+            cache.keep(self._key, self.knowledge)
+            _uncached.discard(self._key)
+
+    def statement_texts(self) -> list[Quad]:
+        """NIST's wording, where the user has loaded it."""
+        return self._workspace.statement_texts() if self._workspace else []
+
+    def named_graphs(self) -> dict[NamedNode, Statements]:
+        """The graphs that the knowledge is resolved from. A shared store keeps only the result."""
+        return {} if self.shared else build_parts(*read_data(DATA), self.overlays)
+
+    @property
+    def runs(self) -> RunStore:
+        """Where runs are kept."""
+        return self.shared or self.workspace
+
+    def run_ids(self) -> list[str]:
+        """Oldest first."""
+        return self.runs.run_ids() if self.shared or self._workspace else []
+
+    def readable_runs(self, newest: int | None = None) -> Iterator[Run]:
+        """Every saved run, or the newest few, oldest first."""
+        return self.readable(self.run_ids()[-(newest or 0) :])
+
+    def readable(self, names: list[str]) -> Iterator[Run]:
+        """Open some runs. A damaged one is passed over with a warning."""
+        for run in map(self.runs.open_run, names) if names else ():
+            try:
+                _ = run.provenance, run.request
+            except StorageError as error:
+                warnings.warn(str(error), stacklevel=2)
+            else:
+                yield run

@@ -1,0 +1,1 @@
+"""Checking a graph: SHACL for its shapes, and OWL for its consistency."""

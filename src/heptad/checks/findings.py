@@ -1,0 +1,94 @@
+"""A SHACL report, as findings that need no knowledge of SHACL to read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad
+
+from heptad.knowledge.applying_overlays import PARTS
+from heptad.knowledge.iris import usual_name
+from heptad.rdf.statements import Description, from_literal
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import HEP, ID, SH, SKOS, local_name
+
+Places = dict[Any, str]
+"""The file and row that a node, or a pair of a node and a value, came from."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong, or that deserves a warning."""
+
+    severity: str
+    """error or warning."""
+    subject: str
+    """What it is about, by its usual id."""
+    message: str
+    """What is wrong, and how to mend it."""
+    value: str | None
+    place: str | None
+    """The file and the row, where they are known."""
+    node: str
+    shape: str
+
+    def __str__(self) -> str:
+        place = f"{self.place}: " if self.place else ""
+        found = "" if self.value is None else f" (found {self.value})"
+        return f"{place}{self.subject}{found}: {self.message}"
+
+
+def errors_in(found: Iterable[Finding]) -> list[Finding]:
+    """Without the warnings."""
+    return [finding for finding in found if finding.severity == "error"]
+
+
+def findings(
+    report: Iterable[Quad],
+    store: EmbeddedStore,
+    places: Places,
+    place: str | None = None,
+) -> list[Finding]:
+    """Read a report. `place` is given for a node that `places` does not have."""
+    results, found = Description(report), set()
+    for result in results.instances(SH.ValidationResult):
+        node = results.one(result, SH.focusNode)
+        value = results.optional(result, SH.value)
+        owner = _owner(store, node)
+        rows = (places.get(key) for key in ((node, value), node, value, owner))
+        found.add(
+            Finding(
+                severity="warning"
+                if results.one(result, SH.resultSeverity) == SH.Warning
+                else "error",
+                subject=_name(store, node) if owner == node else _part_name(store, owner, node),
+                message=" ".join(results.every(result, SH.resultMessage)),
+                value=None if value in (None, node) else _name(store, value),
+                place=next(filter(None, rows), place),
+                node=str(node.value),
+                shape=local_name(results.one(result, SH.sourceShape)),
+            )
+        )
+    return sorted(found, key=lambda finding: (finding.severity, str(finding)))
+
+
+def _owner(store: EmbeddedStore, node: Any) -> Any:
+    links = (quad for term in PARTS for quad in store.match(None, term, node))
+    return next((quad.subject for quad in links), node)
+
+
+def _part_name(store: EmbeddedStore, owner: Any, node: Any) -> str:
+    about = store.match(node, HEP.hasDimension) + store.match(node, HEP.hasMeasure)
+    return ", ".join([_name(store, owner), *(_name(store, quad.object) for quad in about[:1])])
+
+
+def _name(store: EmbeddedStore, term: Any) -> str:
+    if isinstance(term, BlankNode):
+        return "an unnamed node"
+    if not isinstance(term, NamedNode):
+        value = from_literal(term) if isinstance(term, Literal) else term
+        return f"{value:.6g}" if isinstance(value, float) else repr(value)
+    if term.value.startswith(f"{ID}control/"):
+        return usual_name(term.value)
+    notations = [quad.object for quad in store.match(term, SKOS.notation)]
+    return next((n.value for n in notations if isinstance(n, Literal)), usual_name(term.value))

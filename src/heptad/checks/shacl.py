@@ -1,0 +1,56 @@
+"""Running the shapes with pyshacl, which is slow to import. `findings.py` reads its report."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import pyshacl
+import rdflib
+from pyoxigraph import NamedNode, Quad, RdfFormat, parse
+
+from heptad.files.resources import SHAPES
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import RDF, RDFS, SH
+
+
+@cache
+def shapes_graph(*groups: str) -> rdflib.Graph:
+    """The shapes of some folders of shapes/."""
+    graph = rdflib.Graph().parse(SHAPES / "prefixes.ttl")
+    for path in sorted(path for group in groups for path in (SHAPES / group).glob("*.ttl")):
+        graph.parse(path)
+    return graph
+
+
+def check(
+    store: EmbeddedStore, groups: tuple[str, ...], focus: Iterable[NamedNode] | None = None
+) -> list[Quad]:
+    """The standard report on a store's default graph, or on some of its nodes."""
+    shapes = shapes_graph(*groups)
+    _, report, _ = pyshacl.validate(
+        store.oxigraph,  # type: ignore[arg-type]
+        shacl_graph=shapes if focus is None else _narrowed(shapes, store, set(focus)),
+        inplace=True,
+        allow_warnings=True,
+    )
+    text = report.serialize(format="nt")
+    return list(parse(text, RdfFormat.N_TRIPLES, lenient=True, rename_blank_nodes=True))
+
+
+def _narrowed(shapes: rdflib.Graph, store: EmbeddedStore, focus: set[NamedNode]) -> rdflib.Graph:
+    """The shapes, aimed only at some nodes. pyshacl's own filter is quadratic in their number."""
+    narrowed, targets = rdflib.Graph(), (SH.targetClass, SH.targetSubjectsOf, SH.targetNode)
+    for shape, predicate, value in shapes:
+        kind = NamedNode(str(predicate))
+        if kind not in targets:
+            narrowed.add((shape, predicate, value))
+            continue
+        target = NamedNode(str(value))
+        found = {target}
+        if kind == SH.targetSubjectsOf:
+            found = {node for node in focus if store.match(node, target)}
+        elif kind == SH.targetClass:
+            classes = [target, *(q.subject for q in store.match(None, RDFS.subClassOf, target))]
+            found = {node for node in focus if any(store.match(node, RDF.type, c) for c in classes)}
+        for node in found & focus:
+            narrowed.add((shape, rdflib.SH.targetNode, rdflib.URIRef(node.value)))
+    return narrowed

@@ -1,0 +1,88 @@
+"""Applying an overlay to the resolved view: first its retractions, then what it asserts."""
+
+from typing import Any
+
+from pyoxigraph import Quad
+
+from heptad.knowledge.overlay import Overlay, Retraction
+from heptad.rdf.statements import Description, Statements
+from heptad.rdf.store import EmbeddedStore
+from heptad.rdf.vocabulary import HEP, RDFS, SKOS, below
+
+PARTS = {HEP.hasShare: HEP.Share, HEP.hasScore: HEP.Score, HEP.hasRequirement: HEP.Requirement}
+"""The links to nodes that belong to their subject, and go when the link does."""
+
+SINGLE_VALUED = {
+    *(RDFS.label, SKOS.notation, SKOS.definition, HEP.summary, HEP.justification, HEP.effort),
+    *(HEP.priority, HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.weight, HEP.rank),
+    *(HEP.belongsToFamily, HEP.hasFeature),
+}
+LINKS = {
+    *(HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome, HEP.isInBaseline),
+    *(HEP.relatesTo, HEP.isPractisedBy, HEP.uses, HEP.endangers, HEP.isRealisedBy),
+}
+
+_RECORDS = (HEP.subject, HEP.object)
+
+
+def apply_overlay(view: EmbeddedStore, overlay: Overlay) -> None:
+    """A link is added. Shares, requirements and single values replace all that was there."""
+    for retraction in overlay.retractions:
+        _retract(view, retraction)
+    traced = [
+        quad
+        for quad in overlay.statements
+        if (quad.predicate in LINKS or quad.predicate in SINGLE_VALUED)
+        and quad.subject != overlay.node
+        and not view.match(quad.subject, quad.predicate, quad.object)
+    ]
+    given = Description(overlay.statements)
+    stated = set(overlay.statements)
+    for quad in overlay.statements:
+        if quad.predicate == HEP.hasScore:
+            scores = view.match(quad.subject, HEP.hasScore)
+            measure = given.optional(quad.object, HEP.hasMeasure)
+            replaced = [q for q in scores if view.match(q.object, HEP.hasMeasure, measure)]
+        elif quad.predicate in SINGLE_VALUED or quad.predicate in PARTS:
+            replaced = view.match(quad.subject, quad.predicate)
+        else:
+            continue
+        if quad.predicate == HEP.hasShare:
+            replaced += view.match(quad.subject, HEP.justification)
+        _remove(view, [old for old in replaced if old not in stated])
+    view.add(overlay.statements)
+    view.add(_attributions(overlay, traced))
+
+
+def _retract(view: EmbeddedStore, retraction: Retraction) -> None:
+    subject = retraction.subject
+    if retraction.predicate is None:
+        for enhancement in view.subjects(HEP.enhances, subject):
+            _retract(view, Retraction(enhancement))
+        for score in view.match(None, HEP.hasMeasure, subject):
+            _remove(view, view.match(None, HEP.hasScore, score.subject))
+        _remove(view, [q for q in view.match(None, None, subject) if q.predicate not in _RECORDS])
+    _remove(view, view.match(subject, retraction.predicate, retraction.value))
+
+
+def _remove(view: EmbeddedStore, quads: list[Quad]) -> None:
+    """With the parts that they own, and any record that an earlier overlay asserted them."""
+    for quad in quads:
+        doomed = [quad, *(view.match(quad.object) if quad.predicate in PARTS else ())]
+        for record in (link.subject for link in view.match(None, HEP.subject, quad.subject)):
+            asserted = view.match(None, HEP.asserts, record)
+            pairs: Any = ((HEP.predicate, quad.predicate), (HEP.object, quad.object))
+            if asserted and all(view.match(record, *pair) for pair in pairs):
+                doomed += asserted + view.match(record)
+        for statement in doomed:
+            view.oxigraph.remove(statement)
+
+
+def _attributions(overlay: Overlay, quads: list[Quad]) -> Statements:
+    """A plain statement has no node to carry its source, so each gets a record."""
+    graph = Statements()
+    for number, quad in enumerate(sorted(quads, key=str), 1):
+        facts = {HEP.subject: quad.subject, HEP.predicate: quad.predicate, HEP.object: quad.object}
+        record = graph.about(below(overlay.node, "asserts", number), HEP.Statement, facts)
+        graph.about(overlay.node, None, {HEP.asserts: record})
+    return graph

@@ -1,0 +1,66 @@
+"""The built graph, kept between commands. It is disposable: a miss or a fault only costs time."""
+
+import hashlib
+import marshal
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from heptad.core.errors import StorageError
+from heptad.files import resources
+from heptad.files.writing import write_whole
+from heptad.knowledge.snapshot import Knowledge
+
+_KEPT = 12
+
+
+def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
+    """A digest of every file that the build reads, and of all of Heptad's code.
+
+    Any module may come to play a part in the build, so none is left out.
+    """
+    paths = [
+        data / "manifest.json",
+        *sorted(data.glob("facts/*.csv")),
+        *sorted(resources.ONTOLOGY.rglob("*.ttl")),
+        *sorted(resources.QUERIES.rglob("*.rq")),
+        *sorted(resources.PACKAGE.rglob("*.py")),
+    ]
+    digest = hashlib.sha256(sys.version.encode())  # marshal's format is one Python's own.
+    for content in (*(path.read_bytes() for path in paths), *extra):
+        digest.update(hashlib.sha256(content).digest())
+    return digest.hexdigest()
+
+
+def cached(key: str) -> Knowledge | None:
+    """The knowledge built from these inputs, if it is there and whole."""
+    try:
+        checksum, _, content = (_folder() / f"{key}.graph").read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    if checksum != _checksum(content):
+        return None
+    return Knowledge(*marshal.loads(content))
+
+
+def keep(key: str, knowledge: Knowledge) -> None:
+    """Store the graph and its answers to the engine's queries, and drop the oldest entries."""
+    # Unlike JSON, marshal writes an IRI once however many rows have it.
+    content = marshal.dumps((knowledge.digest, knowledge.packed, knowledge.engine_inputs()))
+    with suppress(StorageError, OSError):
+        write_whole(_folder() / f"{key}.graph", _checksum(content) + b"\n" + content)
+        entries = _folder().glob(f"{'?' * len(key)}.graph")
+        for old in sorted(entries, key=lambda path: path.stat().st_mtime)[:-_KEPT]:
+            old.unlink()
+
+
+def _checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
+
+
+def _folder() -> Path:
+    return Path(os.environ.get("HEPTAD_CACHE") or user_cache_path("heptad"))

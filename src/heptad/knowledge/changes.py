@@ -1,0 +1,87 @@
+"""What differs between two states of the knowledge, as facts that a person can read."""
+
+import gzip
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from pyoxigraph import Literal, NamedNode, RdfFormat, parse
+
+from heptad.core.control_ids import catalogue_order
+from heptad.knowledge.applying_overlays import PARTS, SINGLE_VALUED
+from heptad.knowledge.iris import usual_name
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import from_literal
+from heptad.rdf.vocabulary import HEP, ID, PROV, RDF, local_name, thing
+
+_BOOKKEEPING = tuple(f"{ID}{kind}/" for kind in ("share", "score", "requirement", "source"))
+_UNLISTED = {*PARTS, HEP.isInPool, HEP.hasStanding, PROV.hadPrimarySource}
+
+
+@dataclass(frozen=True)
+class Change:
+    """One fact. `before` is None if it was added, and `after` is None if it was removed."""
+
+    subject: str
+    property: str
+    before: Any
+    after: Any
+    derived: bool = False
+    """Whether it is a score that was recomputed."""
+
+
+def changes(before: Knowledge, after: Knowledge) -> tuple[Change, ...]:
+    """Changes of value alone. One that only has a new source is not listed."""
+    found = [*_value_changes(before, after), *_plain_changes(before, after)]
+    return tuple(sorted(found, key=lambda c: (catalogue_order(c.subject), c.property, str(c))))
+
+
+def _value_changes(before: Knowledge, after: Knowledge) -> list[Change]:
+    old, new = (
+        {(row["owner"], row["about"]): row for row in knowledge.select("changes/values")}
+        for knowledge in (before, after)
+    )
+    scoring, found = thing("source", "scoring").value, []
+    for key in old.keys() | new.keys():
+        values = [side[key]["value"] if key in side else None for side in (old, new)]
+        if values[0] != values[1]:
+            kind = (
+                "score" if "/measure/" in key[1] else "share" if "/control/" in key[0] else "need"
+            )
+            derived = (new.get(key) or old[key])["source"] == scoring
+            found.append(
+                Change(
+                    usual_name(key[0]),
+                    f"{local_name(key[1])} {kind}",
+                    values[0],
+                    values[1],
+                    derived,
+                )
+            )
+    return found
+
+
+def _plain_changes(before: Knowledge, after: Knowledge) -> list[Change]:
+    old, new = (set(gzip.decompress(side.packed).split(b"\n")) for side in (before, after))
+    values: dict[tuple[str, NamedNode], tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
+    for side, lines in enumerate((old - new, new - old)):
+        for quad in parse(b"\n".join(lines), RdfFormat.N_TRIPLES):
+            subject = quad.subject.value if isinstance(quad.subject, NamedNode) else _BOOKKEEPING[0]
+            if not subject.startswith(_BOOKKEEPING) and quad.predicate not in _UNLISTED:
+                values[usual_name(subject), quad.predicate][side].append(_plain(quad.object))
+    found = []
+    for (subject, predicate), (removed, added) in values.items():
+        name = "is a" if predicate == RDF.type else local_name(predicate)
+        if predicate in SINGLE_VALUED and len(removed) == len(added) == 1:
+            found.append(Change(subject, name, removed[0], added[0]))
+        else:
+            found += [Change(subject, name, value, None) for value in removed]
+            found += [Change(subject, name, None, value) for value in added]
+    return found
+
+
+def _plain(term: Any) -> Any:
+    if not isinstance(term, Literal):
+        return usual_name(term.value)
+    value = from_literal(term)
+    return value if isinstance(value, int | float) else term.value

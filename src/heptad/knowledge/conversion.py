@@ -1,0 +1,200 @@
+"""The fact tables as RDF, one graph for each source."""
+
+from collections.abc import Mapping
+
+from pyoxigraph import NamedNode
+
+from heptad.core.dimensions import DIMENSIONS
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.ontology import ontology_statements
+from heptad.rdf.statements import Description, Statements
+from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, local_name, thing
+from heptad.sources.facts import D3FEND, Facts, Manifest
+
+_CONTROL_CLASSES = {
+    "control": HEP.Control,
+    "enhancement": HEP.Enhancement,
+    "withdrawn": HEP.WithdrawnControl,
+}
+_ATTACK_PAGES = {
+    "TA": "tactics",
+    "T": "techniques",
+    "M": "mitigations",
+    "G": "groups",
+    "S": "software",
+}
+
+Graphs = Mapping[str, Statements]
+"""By the local name of a source."""
+
+
+def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
+    """Add every table's statements to the graph of its source."""
+    for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
+        convert(facts, graphs)
+    for name, entry in manifest.items():
+        source = (
+            "baselines"
+            if name.startswith("baseline-")
+            else name.replace("d3fend-mapping", "d3fend")
+        )
+        release = {HEP.version: entry["version"], HEP.digest: entry["sha256"]}
+        graphs[source].about(thing("source", source), None, release)
+
+
+def assessment(
+    graph: Statements, owner: NamedNode, of: NamedNode, value: float, source: str, standing: str
+) -> NamedNode:
+    """Give a control or a category a share of a dimension, or a score on a measure."""
+    is_share = "/dimension/" in of.value
+    node = thing("share" if is_share else "score", f"{local_name(owner)}_{local_name(of)}")
+    graph.about(owner, None, {HEP.hasShare if is_share else HEP.hasScore: node})
+    return graph.about(
+        node,
+        HEP.Share if is_share else HEP.Score,
+        {
+            HEP.hasDimension if is_share else HEP.hasMeasure: of,
+            HEP.value: value,
+            PROV.hadPrimarySource: thing("source", source),
+            HEP.hasStanding: thing("standing", standing),
+        },
+    )
+
+
+def _catalogue(facts: Facts, graphs: Graphs) -> None:
+    about = graphs["catalogue"].about
+    for row in facts["families"]:
+        names = {SKOS.notation: row["family"], RDFS.label: row["title"]}
+        about(thing("family", row["family"].lower()), HEP.Family, names)
+    for row in facts["controls"]:
+        notation, kind = row["control"], row["kind"]
+        node = control_iri(notation)
+        about(node, _CONTROL_CLASSES[kind], {SKOS.notation: notation, RDFS.label: row["title"]})
+        if kind == "control":
+            family = thing("family", notation.partition("-")[0].lower())
+            level = row["system_level"] == "yes"
+            about(node, None, {HEP.belongsToFamily: family, HEP.systemLevel: level})
+            about(node, None, {HEP.statementParts: row["parts"] or None})
+        elif kind == "enhancement":
+            about(node, None, {HEP.enhances: control_iri(notation.partition("(")[0])})
+    for row in facts["successors"]:
+        name = row["successor"]
+        successor = control_iri(name) if "-" in name else thing("family", name.lower())
+        about(control_iri(row["control"]), None, {HEP.hasSuccessor: successor})
+    for row in facts["related"]:
+        about(control_iri(row["control"]), None, {HEP.relatesTo: control_iri(row["related"])})
+    for row in facts["baselines"]:
+        baseline = {HEP.isInBaseline: thing("baseline", row["baseline"])}
+        graphs["baselines"].about(control_iri(row["control"]), None, baseline)
+    for row in facts["priorities"]:
+        priority = {HEP.priority: row["priority"]}
+        graphs["priorities"].about(control_iri(row["control"]), None, priority)
+
+
+def _csf(facts: Facts, graphs: Graphs) -> None:
+    for row in facts["csf"]:
+        graphs["csf"].about(
+            thing("csf", row["element"]),
+            HEP[f"Csf{row['kind'].title()}"],
+            {
+                SKOS.notation: row["element"],
+                RDFS.label: row["title"] or row["element"],
+                SKOS.broader: thing("csf", row["parent"]) if row["parent"] else None,
+            },
+        )
+    for row in facts["csf_scores"]:
+        graph, category = graphs["csf-scores"], thing("csf", row["category"])
+        graph.about(category, None, {HEP.weight: float(row["weight"])})
+        if row["score"]:
+            survey = thing("measure", "survey")
+            assessment(graph, category, survey, float(row["score"]), "csf-scores", row["basis"])
+
+
+def _attack(facts: Facts, graphs: Graphs) -> None:
+    about = graphs["attack"].about
+    techniques = {
+        row["technique"]: thing("technique", row["technique"]) for row in facts["techniques"]
+    }
+
+    def entry(kind: str, notation: str, name: str, owl_class: NamedNode) -> NamedNode:
+        section = _ATTACK_PAGES.get(notation.rstrip("0123456789."), kind)
+        page = NamedNode(f"https://attack.mitre.org/{section}/{notation.replace('.', '/')}")
+        names = {SKOS.notation: notation, RDFS.label: name, RDFS.seeAlso: page}
+        return about(thing(kind, notation), owl_class, names)
+
+    for row in facts["tactics"]:
+        node = entry("tactic", row["tactic"], row["name"], HEP.Tactic)
+        about(node, None, {SKOS.altLabel: row["short_name"], HEP.rank: int(row["position"])})
+    for row in facts["techniques"]:
+        node = entry("technique", row["technique"], row["name"], HEP.Technique)
+        parent, dot, _ = row["technique"].partition(".")
+        tactics = [thing("tactic", tactic) for tactic in row["tactics"].split()]
+        refines = thing("technique", parent) if dot else None
+        about(node, None, {HEP.servesTactic: tactics, HEP.refines: refines})
+    for row in facts["mitigations"]:
+        node = entry("mitigation", row["mitigation"], row["name"], HEP.Mitigation)
+        about(node, None, {HEP.hinders: [techniques[t] for t in row["techniques"].split()]})
+    for row in facts["adversaries"]:
+        node = entry("adversary", row["adversary"], row["name"], HEP[row["kind"].title()])
+        aliases = list(filter(None, row["aliases"].split("|")))
+        used = [techniques[t] for t in row["techniques"].split()]
+        about(node, None, {SKOS.altLabel: aliases, HEP.uses: used})
+    for row in facts["retired"]:
+        kind = "technique" if row["entry"].startswith("T") else "adversary"
+        node = entry(kind, row["entry"], row["name"], HEP.RetiredEntry)
+        about(node, None, {HEP.hasSuccessor: [thing(kind, s) for s in row["successor"].split()]})
+
+
+def _mappings(facts: Facts, graphs: Graphs) -> None:
+    for row in facts["csf_links"]:
+        outcome = {HEP.supportsOutcome: thing("csf", row["element"])}
+        graphs["csf-mapping"].about(control_iri(row["control"]), None, outcome)
+    for row in facts["control_techniques"]:
+        technique = {HEP.mitigates: thing("technique", row["technique"])}
+        graphs["ctid"].about(control_iri(row["control"]), None, technique)
+    for row in facts["unmappable"]:
+        graphs["ctid"].about(thing("technique", row["technique"]), None, {HEP.unmappable: True})
+    ontology = Description(ontology_statements())
+    threats = {ontology.one(node, SKOS.notation): node for node in ontology.instances(HEP.Threat)}
+    for row in facts["threats"]:
+        countered = [threats.get(code) or thing("threat", code) for code in row["threats"].split()]
+        graphs["stride-labels"].about(control_iri(row["control"]), None, {HEP.counters: countered})
+
+
+def _mechanisms(facts: Facts, graphs: Graphs) -> None:
+    about = graphs["d3fend"].about
+    for row in facts["mechanisms"]:
+        names = {SKOS.notation: row["mechanism"], RDFS.label: row["name"]}
+        own = {SKOS.exactMatch: NamedNode(D3FEND + row["d3fend"])}
+        about(thing("mechanism", row["mechanism"]), HEP.Mechanism, names | own)
+    for row in (*facts["control_mechanisms"], *facts["mitigation_mechanisms"]):
+        subject = (
+            control_iri(row["control"])
+            if "control" in row
+            else thing("mitigation", row["mitigation"])
+        )
+        about(subject, None, {HEP.isPractisedBy: thing("mechanism", row["mechanism"])})
+    for name in (row["entry"] for row in facts["d3fend_entries"]):
+        kind = "technique" if name.startswith("T") else "mitigation"
+        about(thing(kind, name), None, {SKOS.exactMatch: NamedNode(D3FEND + name)})
+
+
+def _labels(facts: Facts, graphs: Graphs) -> None:
+    graph = graphs["labels"]
+    for row in facts["shares"]:
+        control = graph.about(
+            control_iri(row["control"]),
+            None,
+            {
+                HEP.summary: row["summary"],
+                HEP.justification: row["justification"],
+                HEP.softwareLabel: row["software"] == "yes",
+                HEP.hasFeature: thing("feature", row["feature"]) if row["feature"] else None,
+                HEP.effort: float(row["effort"]),
+                HEP.needs: [control_iri(need) for need in row["needs"].split()],
+            },
+        )
+        for name in DIMENSIONS:
+            if share := float(row[name]):
+                dimension = thing("dimension", name)
+                assessment(graph, control, dimension, share, "labels", "model-labelled")

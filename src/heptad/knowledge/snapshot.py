@@ -1,0 +1,105 @@
+"""One state of the resolved knowledge, named by its digest."""
+
+import gzip
+import hashlib
+import zlib
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+from pyoxigraph import NamedNode, Quad, RdfFormat, parse
+
+from heptad.core.catalogue import Catalogue, Preset
+from heptad.core.errors import StorageError
+from heptad.core.names import ControlNames
+from heptad.knowledge.extraction import extract_catalogue, extract_names, extract_presets
+from heptad.rdf.named_queries import query_names
+from heptad.rdf.store import Answer, EmbeddedStore, Row, Store
+
+_GZIP = 16 + zlib.MAX_WBITS
+
+
+class Knowledge(Store):
+    """It never changes, so it remembers its answers, and loads its triples only for a new one."""
+
+    def __init__(self, digest: str, packed: bytes, answers: dict[str, list[Row]] | None = None):
+        self.digest = digest
+        """The SHA-256 of the graph as sorted N-Triples."""
+        self.packed = packed
+        """That text, gzipped."""
+        self.answers = answers or {}
+        """The rows of each query file that was run without parameters."""
+
+    @classmethod
+    def of(cls, store: EmbeddedStore) -> "Knowledge":
+        """Take a store's default graph. Hashing after loading evens out literals' spellings."""
+        digest, packer, packed = hashlib.sha256(), zlib.compressobj(3, wbits=_GZIP), bytearray()
+        for text in store.sorted_ntriples():
+            digest.update(text)
+            packed += packer.compress(text)
+        knowledge = cls(digest.hexdigest(), bytes(packed + packer.flush()))
+        knowledge.store = store
+        return knowledge
+
+    @classmethod
+    def read(cls, path: Path) -> "Knowledge | None":
+        """Read a file that holds `packed`, or return None if it is missing or damaged."""
+        try:
+            packed = path.read_bytes()
+            return cls(hashlib.sha256(gzip.decompress(packed)).hexdigest(), packed)
+        except (OSError, EOFError, zlib.error):
+            return None
+
+    def query(self, text: str) -> Answer:
+        return self.store.query(text)
+
+    def select(self, name: str, /, **bindings: NamedNode | Sequence[NamedNode]) -> list[Row]:
+        if bindings:
+            return super().select(name, **bindings)
+        if name not in self.answers:
+            self.answers[name] = super().select(name)
+        return self.answers[name]
+
+    def engine_inputs(self) -> dict[str, list[Row]]:
+        """The rows of each of the engine's queries."""
+        return {name: self.select(name) for name in query_names("engine/")}
+
+    def unloaded(self) -> "Knowledge":
+        """The same without its store, which takes most of the memory and which no plan needs."""
+        return Knowledge(self.digest, self.packed, self.engine_inputs())
+
+    @cached_property
+    def store(self) -> EmbeddedStore:
+        """The knowledge as a default graph. It is shared, so nothing may add to it."""
+        return self.new_store()
+
+    def new_store(self) -> EmbeddedStore:
+        """A store of the caller's own, to add runs to."""
+        store = EmbeddedStore()
+        store.oxigraph.bulk_load(gzip.decompress(self.packed), RdfFormat.N_TRIPLES, lenient=True)
+        return store
+
+    def statements(self) -> list[Quad]:
+        """In sorted order."""
+        return list(parse(gzip.decompress(self.packed), RdfFormat.N_TRIPLES, lenient=True))
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The engine's inputs."""
+        try:
+            return extract_catalogue(self)
+        except (LookupError, TypeError, ValueError) as error:
+            raise StorageError(
+                f"knowledge: it is not valid ({error!r}), which an overlay's file that was edited "
+                "by hand can cause. Run `heptad validate` to see what to mend."
+            ) from None
+
+    @cached_property
+    def names(self) -> ControlNames:
+        """Every control id, active or withdrawn."""
+        return extract_names(self)
+
+    @cached_property
+    def presets(self) -> dict[str, Preset]:
+        """By name."""
+        return extract_presets(self)

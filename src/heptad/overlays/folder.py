@@ -1,0 +1,93 @@
+"""The overlays of a workspace, one Turtle file each."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pyoxigraph import RdfFormat, parse
+
+from heptad.core.errors import InputError, StorageError, quoted, suggestion
+from heptad.knowledge.overlay import Overlay
+from heptad.rdf.statements import turtle
+from heptad.runs.workspace import Workspace
+
+Files = dict[str, bytes]
+"""Each overlay's file, by name."""
+
+_PATIENCE = 60
+
+
+class OverlayFolder:
+    """Reading needs no lock, since each file appears whole."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._folder = workspace, workspace.folder / "overlays"
+
+    def files(self) -> Files:
+        """As they are now."""
+        files = {}
+        for path in sorted(self._folder.glob("[!.]*.ttl")):
+            try:
+                files[path.stem] = path.read_bytes()
+            except FileNotFoundError:
+                continue  # Another command has just removed it.
+            except OSError as error:
+                raise self._damaged(path.stem, error) from None
+        return files
+
+    def parse(self, files: Files) -> list[Overlay]:
+        """In the order that they are applied."""
+        overlays = []
+        for name, data in files.items():
+            try:
+                overlay = Overlay(name, tuple(parse(data, RdfFormat.TURTLE)))
+                _ = overlay.info, overlay.retractions
+            except (SyntaxError, LookupError, AttributeError) as error:
+                raise self._damaged(name, error) from None
+            overlays.append(overlay)
+        return sorted(overlays, key=lambda overlay: overlay.info.rank)
+
+    def find(self, name: str, files: Files) -> str:
+        """Check that an overlay exists."""
+        if name not in files:
+            raise InputError(
+                f"overlay: there is none called {quoted(name)}.{suggestion(name, files)} "
+                "See `heptad overlay list`."
+            )
+        return name
+
+    def put(self, overlay: Overlay, checked_against: Files) -> None:
+        """Add or replace one."""
+        with self._unchanged(checked_against):
+            self._workspace.write(self._path(overlay.name), turtle(overlay.statements))
+
+    def remove(self, name: str, checked_against: Files) -> None:
+        """Delete one."""
+        with self._unchanged(checked_against):
+            self._path(name).unlink()
+
+    @contextmanager
+    def _unchanged(self, files: Files) -> Iterator[None]:
+        """Two overlays that are valid apart may not be valid together, so changes take turns."""
+        from filelock import FileLock
+
+        try:
+            self._workspace.folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self._workspace.folder / ".lock", timeout=_PATIENCE):
+                if self.files() != files:
+                    raise StorageError(
+                        f"{self._folder}: another command changed the overlays meanwhile, so this "
+                        "one changed nothing. Run it again."
+                    )
+                yield
+        except OSError as error:
+            raise StorageError(f"{self._folder}: cannot be changed ({error}). Try again.") from None
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{name}.ttl"
+
+    def _damaged(self, name: str, cause: Exception) -> StorageError:
+        return StorageError(
+            f"{self._path(name)}: this overlay is damaged ({cause}). Restore the file, or run "
+            f"`heptad overlay remove {name}`. Saved runs are not affected."
+        )

@@ -1,0 +1,161 @@
+"""Which controls an organisation has, must take, may take and cannot take."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Floats
+from heptad.core.catalogue import Catalogue
+from heptad.core.errors import InputError
+from heptad.core.request import Request
+from heptad.core.text import amount, listing
+from heptad.planning.opponents import threat_of
+from heptad.planning.pool import Pool
+from heptad.selection.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """A request laid over the pool. Every array has one entry per control of the catalogue."""
+
+    request: Request
+    pool: Pool
+    have: Flags
+    blocked: dict[str, str]
+    """Each control that cannot be chosen, with the excluded control that is the cause."""
+    candidates: Flags
+    """In the pool, above the threshold and not blocked: the MAID's controls."""
+    forced: Flags
+    options: Flags
+    """What a selector may choose: candidates, what is included, and all that those need."""
+    costs: Floats
+
+    @property
+    def required(self) -> Floats:
+        """τ, in the order of the catalogue's dimensions."""
+        return np.array([self.request.requirements[d] for d in self.pool.catalogue.dimensions])
+
+    def controls(self, chosen: Flags) -> Flags:
+        """Marks over the options, as marks over the catalogue."""
+        controls = self.options.copy()
+        controls[self.options] = chosen
+        return controls
+
+    def problem(self, bounds: Floats, over_weight: float) -> Problem:
+        """What is left to decide, given the game's bounds β and its weight W_o."""
+        pool, catalogue, options = self.pool, self.pool.catalogue, self.options
+        number = {control: at for at, control in enumerate(catalogue.ids(options))}
+        needs = [
+            (number[control], number[need])
+            for control in (number if pool.additive else ())
+            for need in catalogue.controls[catalogue.positions[control]].needs
+            if need in number
+        ]
+        # What a control in place needs may be chosen on its own, so having more never costs more.
+        free = self.candidates | self.forced | catalogue.flags(_direct_needs(catalogue, self.have))
+        budget = self.request.settings.budget
+        return Problem(
+            additive=pool.additive,
+            values=pool.values[options],
+            shares=catalogue.shares[options],
+            scores=pool.scores[options],
+            baseline_weights=pool.baseline_weights[options],
+            costs=self.costs[options],
+            needs=np.array(needs, dtype=np.int64).reshape(-1, 2),
+            forced=self.forced[options],
+            supporting=~free[options],
+            in_place=pool.coverage(self.have),
+            required=self.required,
+            bounds=bounds,
+            over_weight=over_weight,
+            budget=np.inf if budget is None else budget,
+            threat=threat_of(pool, self.request.against, options, self.have),
+        )
+
+
+def constrain(catalogue: Catalogue, request: Request) -> Constraints:
+    """Apply the threshold, the exclusions and the inclusions, and explain any contradiction."""
+    named = (*request.have, *request.include, *request.exclude)
+    if gone := [control for control in named if control not in catalogue.positions]:
+        raise InputError(
+            f"knowledge: it no longer has {listing(gone)}, which the request names. "
+            "Restore the overlay that added it, or ask again without it."
+        )
+    pool = Pool.of(catalogue, request.settings)
+    have = catalogue.flags(request.have)
+    blocked = _blocked(pool, request)
+    _check_consistent(catalogue, request, blocked)
+    candidates = pool.above(request.settings.threshold) & ~catalogue.flags(blocked)
+    if not candidates.any():
+        raise InputError("exclude: no control is left to choose from. Exclude fewer.")
+
+    included = catalogue.flags(request.include)
+    forced, options = included & ~have, candidates | included
+    if pool.additive:
+        forced = _with_needs(catalogue, forced, unless=have)
+        options = _with_needs(catalogue, options, unless=catalogue.flags(blocked))
+    options = options & ~have
+    costs = _costs(catalogue, request, options)
+    budget = request.settings.budget
+    if budget is not None and round(costs[forced].sum(), 9) > budget:
+        raise InputError(
+            f"include: {listing(catalogue.ids(forced), most=8)}, being what you include and what "
+            f"that needs, cost {amount(costs[forced].sum())}, and the budget is {amount(budget)}. "
+            "Raise the budget or include less."
+        )
+    return Constraints(request, pool, have, blocked, candidates, forced, options, costs)
+
+
+def _direct_needs(catalogue: Catalogue, controls: Flags) -> Iterable[str]:
+    return (need for row in np.flatnonzero(controls) for need in catalogue.controls[row].needs)
+
+
+def _with_needs(catalogue: Catalogue, controls: Flags, unless: Flags) -> Flags:
+    found, new = controls.copy(), controls
+    while new.any():
+        new = catalogue.flags(_direct_needs(catalogue, new)) & ~found & ~unless
+        found |= new
+    return found
+
+
+def _blocked(pool: Pool, request: Request) -> dict[str, str]:
+    blocked = {control: control for control in request.exclude}
+    have, size = set(request.have), 0
+    while pool.additive and size < (size := len(blocked)):
+        for control in pool.catalogue.controls:
+            causes = [blocked[need] for need in control.needs if need in blocked]
+            if causes and control.id not in have:
+                blocked.setdefault(control.id, causes[0])
+    return blocked
+
+
+def _check_consistent(catalogue: Catalogue, request: Request, blocked: dict[str, str]) -> None:
+    for control in request.exclude:
+        if control in request.have:
+            raise InputError(
+                f"exclude: {control} is also in place. Controls in place are never recommended, "
+                "so drop it from one of the two lists."
+            )
+    for control in (control for control in request.include if control in blocked):
+        chain = [control]
+        while chain[-1] != blocked[control]:
+            needs = catalogue.controls[catalogue.positions[chain[-1]]].needs
+            chain.append(next(need for need in needs if blocked.get(need) == blocked[control]))
+        cause = "is also excluded"
+        if len(chain) > 1:
+            cause = f"needs {', which needs '.join(chain[1:])}, which is excluded"
+        raise InputError(f"include: {control} {cause}. Drop the inclusion or the exclusion.")
+
+
+def _costs(catalogue: Catalogue, request: Request, options: Flags) -> Floats:
+    if request.cost != "own":
+        return catalogue.efforts if request.cost == "effort" else np.ones(len(options))
+    default = np.nan if request.default_cost is None else request.default_cost
+    costs = np.array([request.costs.get(control.id, default) for control in catalogue.controls])
+    if unpriced := catalogue.ids(options & np.isnan(costs)):
+        raise InputError(
+            f"cost: no cost is given for {listing(unpriced, most=5)}. Add them, or add a row "
+            "whose control is 'default' with the cost of every control not listed."
+        )
+    return costs

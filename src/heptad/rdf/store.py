@@ -1,0 +1,86 @@
+"""The one way to run a query, and the embedded store that it usually runs on."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import pyoxigraph as ox
+
+from heptad.rdf.named_queries import named_query
+from heptad.rdf.statements import from_literal
+from heptad.rdf.vocabulary import PREFIXES
+
+Row = dict[str, Any]
+Answer = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
+
+
+class Store(ABC):
+    """Anything that answers SPARQL."""
+
+    @abstractmethod
+    def query(self, text: str) -> Answer:
+        """Run a query."""
+
+    def select(self, name: str, /, **bindings: ox.NamedNode | Sequence[ox.NamedNode]) -> list[Row]:
+        """Run a query file. IRIs come back as text, literals as Python values, unbound as None."""
+        return rows_of(self.query(named_query(name).bound(bindings)))
+
+
+class EmbeddedStore(Store):
+    """Oxigraph, in memory."""
+
+    def __init__(self, quads: Iterable[ox.Quad] = ()) -> None:
+        self.oxigraph = ox.Store()
+        self.add(quads)
+
+    def query(self, text: str) -> Answer:
+        return self.oxigraph.query(text, prefixes=PREFIXES)
+
+    def add(self, quads: Iterable[ox.Quad]) -> None:
+        """Add statements to the graphs that they name, which is mostly the default graph."""
+        self.oxigraph.bulk_extend(quads)
+
+    def match(self, subject: Any, predicate: Any = None, value: Any = None) -> list[ox.Quad]:
+        """The statements of the default graph that fit a pattern."""
+        return list(self.oxigraph.quads_for_pattern(subject, predicate, value, ox.DefaultGraph()))
+
+    def subjects(self, predicate: Any, value: Any) -> list[ox.NamedNode]:
+        """The named nodes that have this value, in a steady order."""
+        found = (quad.subject for quad in self.match(None, predicate, value))
+        return sorted((node for node in found if isinstance(node, ox.NamedNode)), key=str)
+
+    def objects(self, subject: Any, predicate: ox.NamedNode) -> list[Any]:
+        """The values of a property, as terms in a steady order."""
+        return sorted((quad.object for quad in self.match(subject, predicate)), key=str)
+
+    def sorted_ntriples(self) -> Iterator[bytes]:
+        """The default graph in one canonical text, a subject at a time."""
+        rows: Any = self.query("SELECT DISTINCT ?s { ?s ?p ?o }")
+        for subject in sorted((row[0] for row in rows), key=str):
+            quads = self.oxigraph.quads_for_pattern(subject, None, None, ox.DefaultGraph())
+            text = ox.serialize(quads, format=ox.RdfFormat.N_TRIPLES) or b""
+            yield b"".join(sorted(text.splitlines(keepends=True)))
+
+
+def rows_of(answer: Answer) -> list[Row]:
+    """The rows of a SELECT, as Python values."""
+    if not isinstance(answer, ox.QuerySolutions):
+        raise TypeError("only a SELECT query has rows")
+    names = [variable.value for variable in answer.variables]
+    return [dict(zip(names, map(_plain, solution), strict=True)) for solution in answer]
+
+
+def grouped(rows: Iterable[Row], key: str) -> defaultdict[Any, list[Row]]:
+    """Rows by the value of one variable."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[key]].append(row)
+    return groups
+
+
+def _plain(term: Any) -> Any:
+    if type(term) is ox.NamedNode:
+        return sys.intern(term.value)
+    return from_literal(term) if type(term) is ox.Literal else term and str(term)

@@ -1,0 +1,76 @@
+"""Namespaces, and the IRIs of things."""
+
+from functools import lru_cache
+from urllib.parse import quote, unquote
+
+from pyoxigraph import NamedNode
+
+ID = "https://w3id.org/heptad/id/"
+
+
+class Namespace:
+    """Gives the term with any local name, as an attribute or by index."""
+
+    def __init__(self, iri: str) -> None:
+        self.iri = iri
+
+    def __getitem__(self, name: str) -> NamedNode:
+        return NamedNode(self.iri + name)
+
+    def __getattr__(self, name: str) -> NamedNode:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        term = self[name]
+        setattr(self, name, term)
+        return term
+
+
+HEP = Namespace("https://w3id.org/heptad/ontology#")
+DCT = Namespace("http://purl.org/dc/terms/")
+OWL = Namespace("http://www.w3.org/2002/07/owl#")
+PROV = Namespace("http://www.w3.org/ns/prov#")
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+SH = Namespace("http://www.w3.org/ns/shacl#")
+SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+
+_KINDS = """adversary baseline control csf dimension family feature graph level measure mechanism
+    mitigation pool preset run score share source standing tactic technique threat"""
+
+PREFIXES = {
+    "hep": HEP.iri,
+    "dct": DCT.iri,
+    "owl": OWL.iri,
+    "prov": PROV.iri,
+    "rdf": RDF.iri,
+    "rdfs": RDFS.iri,
+    "skos": SKOS.iri,
+    "xsd": XSD.iri,
+    **{kind: f"{ID}{kind}/" for kind in _KINDS.split()},
+}
+
+
+@lru_cache(maxsize=8192)
+def thing(kind: str, name: str) -> NamedNode:
+    """The IRI of a thing, such as technique/T1003.001."""
+    return NamedNode(f"{ID}{kind}/{quote(name, safe='')}")
+
+
+def below(node: NamedNode, *names: object) -> NamedNode:
+    """The IRI of a part of something, such as run/…/plan."""
+    return NamedNode("/".join((node.value, *(quote(str(name), safe="") for name in names))))
+
+
+def local_name(iri: str | NamedNode) -> str:
+    """The last segment of an IRI."""
+    text = iri if isinstance(iri, str) else iri.value
+    return unquote(text.rpartition("#" if "#" in text else "/")[2])
+
+
+def short(iri: str) -> str:
+    """An IRI with its usual prefix, for people to read."""
+    for prefix, namespace in PREFIXES.items():
+        if iri.startswith(namespace):
+            return f"{prefix}:{iri.removeprefix(namespace)}"
+    return iri

@@ -1,0 +1,256 @@
+"""A plan as a PROV-O graph. It has no blank nodes; `recall.py` reads it back."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from pyoxigraph import NamedNode
+
+from heptad.core.diagram import Diagram
+from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl
+from heptad.core.request import Request
+from heptad.knowledge.iris import control_iri
+from heptad.rdf.statements import Statements
+from heptad.rdf.store import Store, grouped
+from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, thing
+from heptad.runs.analysis import record_analysis
+from heptad.runs.figures import figures
+from heptad.runs.outlook import record_outlook
+
+SETTINGS = {
+    "model": HEP.model,
+    "selector": HEP.selector,
+    "mode": HEP.mode,
+    "learner": HEP.learner,
+    "pool": HEP.pool,
+    "threshold": HEP.threshold,
+    "budget": HEP.budget,
+    "seed": HEP.seed,
+    "rounds": HEP.rounds,
+    "max_clusters": HEP.clusterLimit,
+}
+CONTROL_LISTS = {"have": HEP.hasInPlace, "include": HEP.includes, "exclude": HEP.excludes}
+EXPOSURE_LISTS = {
+    "mitigated": HEP.hasMitigated,
+    "mitigated_once": HEP.hasMitigatedOnce,
+    "not_selected": HEP.hasNotSelected,
+    "no_control_helps": HEP.hasNoHelpFor,
+    "not_assessed": HEP.hasNotAssessed,
+}
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """When a run was made, by which software and from which knowledge."""
+
+    id: str
+    started: datetime
+    ended: datetime
+    version: str
+    digest: str
+
+
+def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
+    """Describe a run. The activity comes last, so a file cut short never passes for whole."""
+    graph, run = Statements(), thing("run", provenance.id)
+    request = _request(graph, below(run, "request"), plan.request)
+    _plan(graph, run, plan, knowledge)
+    record_outlook(graph, below(run, "plan"), plan)
+    if plan.analysis:
+        record_analysis(graph, run, plan.analysis)
+    snapshot = graph.about(
+        thing("knowledge", provenance.digest),
+        [HEP.KnowledgeSnapshot, PROV.Entity],
+        {HEP.digest: provenance.digest},
+    )
+    software = graph.about(
+        thing("agent", f"heptad-{provenance.version}"),
+        PROV.SoftwareAgent,
+        {RDFS.label: "Heptad", HEP.version: provenance.version},
+    )
+    graph.about(
+        run,
+        [HEP.Run, PROV.Activity],
+        {
+            SKOS.notation: provenance.id,
+            RDFS.label: plan.request.name or f"Run {provenance.id}",
+            PROV.startedAtTime: provenance.started,
+            PROV.endedAtTime: provenance.ended,
+            PROV.wasAssociatedWith: software,
+            PROV.used: [request, snapshot],
+            HEP.usedDiagram: _diagram(graph, plan.maid),
+            HEP.settledOn: _profile(graph, run, plan.game),
+        },
+    )
+    return graph
+
+
+def _quantity(
+    graph: Statements, owner: NamedNode, kind: NamedNode, dimension: str, value: float
+) -> NamedNode:
+    facts = {HEP.hasDimension: thing("dimension", dimension), HEP.value: value}
+    return graph.about(below(owner, dimension), kind, facts)
+
+
+def _notes(graph: Statements, owner: NamedNode, notes: Iterable[str]) -> list[NamedNode]:
+    return [
+        graph.about(below(owner, "note", rank), HEP.Note, {RDFS.comment: note, HEP.rank: rank})
+        for rank, note in enumerate(notes, 1)
+    ]
+
+
+def _request(graph: Statements, node: NamedNode, request: Request) -> NamedNode:
+    requirements = []
+    for dimension, value in request.requirements.items():
+        requirement = _quantity(graph, node, HEP.Requirement, dimension, value)
+        graph.about(requirement, None, {HEP.justification: request.derivation.get(dimension)})
+        requirements.append(requirement)
+    costs = [
+        graph.about(
+            below(node, "cost", control.lower()),
+            HEP.Cost,
+            {HEP.prices: control_iri(control), HEP.value: cost},
+        )
+        for control, cost in request.costs.items()
+    ]
+    opponents = [
+        graph.about(
+            below(node, "opponent", rank),
+            HEP.Opponent,
+            {
+                SKOS.notation: opponent.id,
+                RDFS.label: opponent.name,
+                HEP.opponentKind: opponent.kind,
+                HEP.rank: rank,
+                HEP.standsFor: [thing("technique", t) for t in opponent.techniques],
+                HEP.isCounteredBy: [control_iri(c) for c in opponent.countered_by],
+            },
+        )
+        for rank, opponent in enumerate(request.against, 1)
+    ]
+    lists = {p: list(map(control_iri, getattr(request, n))) for n, p in CONTROL_LISTS.items()}
+    return graph.about(
+        node,
+        [HEP.Request, PROV.Entity],
+        {
+            RDFS.label: request.name,
+            HEP.presetName: request.preset,
+            HEP.hasRequirement: requirements,
+            **{term: getattr(request.settings, name) for name, term in SETTINGS.items()},
+            **lists,
+            HEP.noisyDraws: request.stability or None,
+            HEP.costUnit: request.cost,
+            HEP.defaultCost: request.default_cost,
+            HEP.hasCost: costs,
+            HEP.defendsAgainst: opponents,
+            HEP.hasFigure: figures(graph, node, asdict(request.settings.constants)),
+            HEP.hasNote: _notes(graph, node, request.notes),
+        },
+    )
+
+
+def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> None:
+    node = below(run, "plan")
+    unused = thing("measure", "total" if plan.request.settings.pool == "all" else "ungated").value
+    evidence = grouped(knowledge.select("engine/evidence"), "id")
+    steps = [
+        _step(
+            graph,
+            run,
+            control,
+            sorted(row["assessment"] for row in evidence[control.id] if row["measure"] != unused),
+        )
+        for control in plan.controls
+    ]
+    coverage = {d: _quantity(graph, node, HEP.Coverage, d, v) for d, v in plan.coverage.items()}
+    for dimension, before in plan.coverage_before.items():
+        graph.about(coverage[dimension], None, {HEP.valueBefore: before})
+    for unmet in plan.unmet:
+        shortfall = {HEP.shortfallCause: unmet.cause, HEP.shortfallLimit: unmet.limits}
+        graph.about(coverage[unmet.dimension], None, shortfall)
+    graph.about(
+        node,
+        [HEP.Plan, PROV.Entity],
+        {
+            PROV.wasGeneratedBy: run,
+            HEP.objective: plan.objective,
+            HEP.optimal: plan.optimal,
+            HEP.gap: plan.gap,
+            HEP.cost: float(plan.cost),
+            PROV.hadMember: steps,
+            HEP.hasCoverage: list(coverage.values()),
+            HEP.hasExposure: [_exposure(graph, run, *each) for each in enumerate(plan.exposure, 1)],
+            HEP.hasFigure: figures(graph, node, plan.metrics),
+            HEP.hasNote: _notes(graph, node, plan.notes),
+        },
+    )
+
+
+def _step(
+    graph: Statements, run: NamedNode, control: RecommendedControl, evidence: list[str]
+) -> NamedNode:
+    node = below(run, "recommendation", control.id.lower())
+    return graph.about(
+        node,
+        [HEP.Recommendation, PROV.Entity],
+        {
+            RDFS.label: f"{control.id} {control.title}",
+            PROV.wasGeneratedBy: run,
+            HEP.recommends: control_iri(control.id),
+            HEP.rank: control.rank,
+            HEP.reason: control.reason,
+            HEP.score: control.score,
+            HEP.cost: control.cost,
+            HEP.activityMitigated: control.activity_mitigated,
+            HEP.hasContribution: [
+                _quantity(graph, node, HEP.Contribution, dimension, value)
+                for dimension, value in control.contribution.items()
+                if value
+            ],
+            PROV.wasDerivedFrom: list(map(NamedNode, evidence)),
+        },
+    )
+
+
+def _exposure(graph: Statements, run: NamedNode, rank: int, exposure: Exposure) -> NamedNode:
+    lists = {
+        term: [thing("technique", technique) for technique in getattr(exposure, name)]
+        for name, term in EXPOSURE_LISTS.items()
+    }
+    opponent = below(run, "request", "opponent", rank)
+    facts = {HEP.concerns: opponent, HEP.rank: rank, HEP.value: exposure.coverage, **lists}
+    return graph.about(below(run, "plan", "exposure", rank), HEP.Exposure, facts)
+
+
+def _profile(graph: Statements, run: NamedNode, game: GameOutcome) -> NamedNode:
+    node = below(run, "profile")
+    strategies = [
+        graph.about(
+            _quantity(graph, node, HEP.Strategy, dimension, game.coverage[dimension]),
+            None,
+            {HEP.choosesLevel: thing("level", level), HEP.bound: game.bounds[dimension]},
+        )
+        for dimension, level in game.profile.items()
+    ]
+    facts = {PROV.wasGeneratedBy: run, HEP.hasStrategy: strategies}
+    return graph.about(node, [HEP.Profile, PROV.Entity], facts)
+
+
+def _diagram(graph: Statements, diagram: Diagram) -> NamedNode:
+    maid = thing("maid", hashlib.sha256(repr(diagram).encode()).hexdigest()[:16])
+    nodes = []
+    for agent in diagram.agents:
+        dimension = {HEP.hasDimension: thing("dimension", agent)}
+        utility = graph.about(below(maid, "utility", agent), HEP.UtilityNode, dimension)
+        edge = {**dimension, HEP.influences: utility}
+        nodes += [graph.about(below(maid, "decision", agent), HEP.DecisionNode, edge), utility]
+    for chance in diagram.chance_nodes:
+        facts = {
+            RDFS.label: chance.name,
+            HEP.value: chance.mean,
+            HEP.standsFor: [control_iri(control) for control in chance.members],
+            HEP.influences: [below(maid, "decision", agent) for agent in chance.serves],
+        }
+        nodes.append(graph.about(below(maid, "chance", chance.name.lower()), HEP.ChanceNode, facts))
+    return graph.about(maid, [HEP.Maid, PROV.Entity], {HEP.hasNode: nodes})

@@ -1,0 +1,103 @@
+"""One run: its graph, and the knowledge that it was made from."""
+
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import cached_property
+
+from pyoxigraph import Quad
+
+from heptad.core.errors import StorageError
+from heptad.core.plan import Plan
+from heptad.core.request import Request
+from heptad.core.version import __version__
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import Description
+from heptad.rdf.store import Store
+from heptad.rdf.vocabulary import thing
+from heptad.runs.recall import recall_plan, recall_provenance, recall_request
+from heptad.runs.recording import Provenance, record
+
+
+class Run:
+    """Everything is read from the statements, and only when it is asked for."""
+
+    def __init__(
+        self,
+        name: str,
+        statements: Callable[[], list[Quad]],
+        knowledge: Callable[[str], Knowledge],
+        place: str,
+    ) -> None:
+        self.id, self.iri, self.place = name, thing("run", name), place
+        self._statements, self._knowledge = statements, knowledge
+
+    @classmethod
+    def of(cls, plan: Plan, knowledge: Knowledge, started: datetime) -> "Run":
+        """A run that has just ended. Ids sort by time, and end in a random part."""
+        now = datetime.now(UTC)
+        ended = now.replace(microsecond=now.microsecond // 1000 * 1000)
+        name = f"{ended:%Y%m%d-%H%M%S}-{ended.microsecond // 1000:03}{secrets.token_hex(3)}"
+        provenance = Provenance(name, started, ended, __version__, knowledge.digest)
+        run = cls(
+            name, lambda: record(plan, provenance, knowledge).quads, lambda _: knowledge, name
+        )
+        run.provenance = provenance
+        return run
+
+    @cached_property
+    def statements(self) -> list[Quad]:
+        """The run's own graph."""
+        return self._statements()
+
+    @cached_property
+    def description(self) -> Description:
+        """The same, to walk through."""
+        return Description(self.statements)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        """When, by what and from what."""
+        with self.reading():
+            return recall_provenance(self.description, self.iri)
+
+    @cached_property
+    def request(self) -> Request:
+        """What was asked."""
+        with self.reading():
+            return recall_request(self.description, self.iri)
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """As it was when the run was made."""
+        return self._knowledge(self.provenance.digest)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """What was answered."""
+        catalogue = self.knowledge.catalogue
+        with self.reading():
+            return recall_plan(self.description, self.iri, catalogue)
+
+    def together_with(self, *others: "Run") -> Store:
+        """The run, the knowledge that it used, and any other runs, to query as one."""
+        store = self.knowledge.new_store()
+        store.add(quad for run in (self, *others) for quad in run.statements)
+        return store
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Report a statement that is missing or of the wrong kind as damage to this run."""
+        try:
+            yield
+        except (LookupError, TypeError, AttributeError) as error:
+            raise damaged_run(self.place, str(error)) from None
+
+
+def damaged_run(place: str, cause: str) -> StorageError:
+    """The error for a run that cannot be read."""
+    return StorageError(
+        f"{place}: this run is damaged ({cause}). Restore the file from a backup or delete it; "
+        "the other runs are not affected."
+    )

@@ -1,0 +1,139 @@
+"""A workspace: plain RDF files, each written whole and then renamed.
+
+workspace.ttl            the format version
+runs/ID.ttl              one run
+knowledge/DIGEST.nt.gz   the knowledge that some run used, stored once
+overlays/NAME.ttl        one overlay
+statements.ttl           NIST's wording, if the user has loaded it
+"""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+from pyoxigraph import Quad, RdfFormat, parse
+
+from heptad.core.errors import InputError, StorageError
+from heptad.files.writing import write_whole
+from heptad.knowledge.iris import control_iri
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.statements import Description, Statements, turtle
+from heptad.rdf.vocabulary import HEP, thing
+from heptad.runs.run import Run, damaged_run
+from heptad.runs.run_store import RunStore
+
+FORMAT = 1
+
+_SELF = thing("workspace", "this")
+
+
+class Workspace(RunStore):
+    """Opening one writes nothing. The folder is made when something is first saved."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self.place = str(folder)
+        self._marker = self.folder / "workspace.ttl"
+        self._snapshots: dict[str, Knowledge] = {}
+        if self.folder.is_file():
+            raise InputError(
+                f"{folder}: a workspace is a folder, and this is a file. Name another."
+            )
+        if self._marker.exists():
+            self._check_format()
+
+    def _check_format(self) -> None:
+        try:
+            marker = Description(parse(self._marker.read_bytes(), RdfFormat.TURTLE))
+            version = int(marker.one(_SELF, HEP.formatVersion))
+        except (OSError, SyntaxError, LookupError, TypeError, ValueError):
+            raise StorageError(
+                f"{self._marker}: damaged, so the workspace's format is unknown. "
+                "Restore the file, or delete it if this version of Heptad made the workspace."
+            ) from None
+        if version > FORMAT:
+            raise InputError(
+                f"{self.folder}: this workspace has format {version}, and this Heptad knows up to "
+                f"{FORMAT}. Upgrade Heptad; nothing was changed."
+            )
+
+    def write(self, path: Path, data: bytes) -> None:
+        """Write one of the workspace's files."""
+        if not self._marker.exists():
+            marker = Statements()
+            marker.about(_SELF, None, {HEP.formatVersion: FORMAT})
+            write_whole(self._marker, turtle(marker))
+        write_whole(path, data)
+
+    def save(self, run: Run) -> None:
+        """Keep a run. Its knowledge goes first, so that no saved run ever lacks it."""
+        knowledge = run.knowledge
+        path = self._snapshot_path(knowledge.digest)
+        if not (path.is_file() and path.read_bytes() == knowledge.packed):
+            self.write(path, knowledge.packed)
+        self.save_alone(run)
+
+    def save_alone(self, run: Run) -> None:
+        """Keep a run whose knowledge is elsewhere."""
+        self.write(self.run_path(run.id), turtle(run.statements))
+
+    def save_statement_texts(self, texts: Mapping[str, str]) -> None:
+        """Keep NIST's wording. It is no part of the knowledge, so it changes no digest."""
+        graph = Statements()
+        for control, text in texts.items():
+            graph.about(control_iri(control), None, {HEP.statementText: text})
+        self.write(self.folder / "statements.ttl", turtle(graph))
+
+    def statement_texts(self) -> list[Quad]:
+        """What was kept, if anything."""
+        path = self.folder / "statements.ttl"
+        try:
+            return list(parse(path.read_bytes(), RdfFormat.TURTLE)) if path.exists() else []
+        except (OSError, SyntaxError):
+            warnings.warn(f"{path}: damaged. Run `heptad dataset statements` again.", stacklevel=1)
+            return []
+
+    def run_ids(self) -> list[str]:
+        """Oldest first."""
+        try:
+            names = os.listdir(self.folder / "runs")  # noqa: PTH208 (ten times as fast as a glob)
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        return sorted(name[:-4] for name in names if name.endswith(".ttl") and name[0] != ".")
+
+    def run_path(self, name: str) -> Path:
+        """The file of one run."""
+        return self.folder / "runs" / f"{name}.ttl"
+
+    def open_run(self, name: str) -> Run:
+        """A run by its exact id. Its file is read when it is first needed."""
+        path = self.run_path(name)
+
+        def statements() -> list[Quad]:
+            try:
+                return list(parse(path.read_bytes(), RdfFormat.TURTLE))
+            except (OSError, SyntaxError) as error:
+                raise damaged_run(str(path), str(error)) from None
+
+        return Run(name, statements, self.snapshot, str(path))
+
+    def snapshot(self, digest: str) -> Knowledge:
+        """The knowledge that has this digest."""
+        if digest not in self._snapshots:
+            knowledge = Knowledge.read(self._snapshot_path(digest))
+            if knowledge is None or knowledge.digest != digest:
+                raise StorageError(
+                    f"{self._snapshot_path(digest)}: the knowledge that this run used is missing "
+                    "or damaged. Restore the file; if the knowledge has not changed since, "
+                    "saving any new run restores it."
+                )
+            self._snapshots[digest] = knowledge
+        return self._snapshots[digest]
+
+    def has_snapshot(self, digest: str) -> bool:
+        """Whether there is a file for this knowledge."""
+        return self._snapshot_path(digest).is_file()
+
+    def _snapshot_path(self, digest: str) -> Path:
+        return self.folder / "knowledge" / f"{digest}.nt.gz"
