@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs install lock lowest
+.PHONY: demo serve test test-all lint docs install lock lowest
 
 demo: install
 	@$(BIN)/heptad recommend --preset enterprise
@@ -10,6 +10,9 @@ serve: .venv/dev.done
 	@$(BIN)/heptad serve
 
 test: .venv/dev.done
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-all: .venv/dev.done
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/dev.done

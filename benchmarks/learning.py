@@ -15,7 +15,7 @@ from heptad.game.learners import ROUNDS
 from heptad.game.maid import Maid
 from heptad.game.payoffs import tabulate
 from heptad.planning.pool import Pool
-from tests.oracle import PaperGame
+from tests.game.oracle import PaperGame
 
 REQUIRED = np.array([0.7, 0.6, 0.65, 0.45, 0.5, 0.35, 0.4])
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.browser import chromium, opened, settled
 from tests.servers import heptad_server
+from tests.web.browser import chromium, opened, settled
 
 with (
     TemporaryDirectory() as workspace,

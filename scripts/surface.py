@@ -24,9 +24,10 @@ def _callable(name: str, function: typing.Any) -> Iterator[str]:
     """A position is part of the promise, and so is not having to give an argument."""
     yield f"python {name}"
     for at, (key, each) in enumerate(inspect.signature(function).parameters.items()):
-        position = f" at {at}" * (each.kind != each.KEYWORD_ONLY)
+        position = "" if each.kind == each.KEYWORD_ONLY else f" at {at}"
         if key not in ("self", "cls"):
-            yield f"python {name}({key}){position}{' optional' * (each.default != each.empty)}"
+            optional = "" if each.default == each.empty else " optional"
+            yield f"python {name}({key}){position}{optional}"
 
 
 def python_names() -> Iterator[str]:

@@ -57,3 +57,10 @@ def test_a_released_workspace_opens_whole(stored, cli, workspace):
     assert [overlay.name for overlay in heptad.list_overlays(workspace=workspace)] == ["ours"]
     assert cli("recommend", "--require", "A=0.1", "--include", "OUR-1").status == 0
     assert cli("validate").status == 0
+
+
+@pytest.mark.parametrize("stored", sorted(PROMISES.glob("format-*/")), ids=lambda path: path.name)
+def test_a_released_run_replays_unchanged(stored):
+    for old in json.loads(stored.with_suffix(".json").read_bytes()):
+        again = heptad.replay(old["run"], workspace=stored).to_dict()
+        assert within(old, again | {"run": old["run"], "created": old["created"]})

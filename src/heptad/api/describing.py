@@ -14,7 +14,7 @@ from heptad.exports.diagrams import maid_dot, maid_svg
 from heptad.files.writing import write_whole
 from heptad.game import space
 from heptad.knowledge.statistics import composition
-from heptad.planning.pool import Pool
+from heptad.planning.models import model_of
 
 _DOMAINS = (10, 4)
 """The paper's two: score deciles, and the four levels."""
@@ -58,9 +58,11 @@ def maid(
     workspace: WorkspacePath = None,
 ) -> Maid:
     """The diagram that a recommendation with these settings plays on."""
-    settings = parse_settings({k: v for k, v in locals().items() if k != "workspace"})
-    controls = Pool.of(Storage(workspace).knowledge.catalogue, settings)
-    diagram = controls.maid(controls.above(settings.threshold), settings).diagram()
+    settings = parse_settings(
+        {"model": model, "mode": mode, "pool": pool, "threshold": threshold}
+        | {"max_clusters": max_clusters, "seed": seed}
+    )
+    diagram = model_of(settings).maid(Storage(workspace).knowledge.catalogue, settings).diagram()
     return Maid(diagram.agents, diagram.chance_nodes)
 
 

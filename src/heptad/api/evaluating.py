@@ -11,7 +11,8 @@ from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.dimensions import parse_level
 from heptad.core.errors import InputError
 from heptad.core.listing import Listing
-from heptad.core.settings import CHOICES, Settings, parse_choice, parse_setting
+from heptad.core.option_types import Choice, Whole
+from heptad.core.settings import SETTINGS, Settings
 from heptad.evaluation.summaries import ablation, summary
 from heptad.evaluation.sweep import THRESHOLDS, random_requirements, sweep
 from heptad.evaluation.use_case import use_case
@@ -72,12 +73,12 @@ def evaluate(
     `model` is peak, share or both. `jobs` is the number of processes, by default one per core.
     `progress` is called with the number of draws done and their total.
     """
-    chosen = parse_choice("model", model, (*CHOICES["model"], "both"))
+    chosen = Choice("share", "peak", "both").parse(model, "model")
     models = ("peak", "share") if chosen == "both" else (chosen,)
-    steps = sorted({parse_setting("threshold", step) for step in thresholds})
-    count, start = parse_setting("draws", draws), parse_setting("seed", seed)
+    steps = sorted({SETTINGS["threshold"].parse(step) for step in thresholds})
+    count, start = Whole(1, 10_000).parse(draws, "draws"), SETTINGS["seed"].parse(seed)
     least, most = parse_level(low, "low"), parse_level(high, "high")
-    workers = None if jobs is None else parse_setting("jobs", jobs)
+    workers = None if jobs is None else Whole(1, 256).parse(jobs, "jobs")
     if not least <= most > 0 or not steps:
         raise InputError("evaluate: give at least one threshold, and a high above 0 and above low.")
     knowledge = Storage(workspace).knowledge

@@ -5,10 +5,10 @@ from typing import Any
 
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
-from heptad.core.plan import json_values
+from heptad.core.plan import WhatIf, json_values
 from heptad.core.text import listing
 from heptad.knowledge.iris import control_iri
-from heptad.planning.what_if import WhatIf, why_not
+from heptad.planning.models import model_of
 from heptad.rdf.statements import Description
 from heptad.rdf.store import Row, grouped
 from heptad.rdf.vocabulary import HEP
@@ -133,7 +133,9 @@ def _verdict(run: Run, control: str, why: list[Row]) -> tuple[str, str, WhatIf |
         return "recommended", why[0]["reason"], None
     if control in run.request.have:
         return "in place", "You have it already, so it counts at no cost.", None
-    return "left out", *why_not(run.knowledge.catalogue, run.plan, control)
+    return "left out", *model_of(run.request.settings).why_not(
+        run.knowledge.catalogue, run.plan, control
+    )
 
 
 def _assessment(row: Row) -> Evidence:

@@ -3,7 +3,7 @@
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.errors import InputError
-from heptad.core.settings import parse_choice
+from heptad.core.option_types import Choice
 from heptad.exports.formats import FORMATS
 
 
@@ -16,7 +16,7 @@ def export(
     endpoint: str | None = None,
 ) -> bytes:
     """Export a run (by default the latest), or with `knowledge` the present knowledge."""
-    storage, name = Storage(workspace, endpoint), parse_choice("format", format, tuple(FORMATS))
+    storage, name = Storage(workspace, endpoint), Choice(*FORMATS).parse(format, "format")
     chosen = FORMATS[name]
     if not knowledge:
         return chosen.of_run(find_run(storage, run))

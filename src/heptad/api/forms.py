@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from heptad.api.querying import Question, queries
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Catalogue, Preset
+from heptad.core.plan import COST_UNITS, FIRST_STEPS
 from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
+from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS
+from heptad.exports.wording import OPEN_CAUSES, SOFT_STANDINGS
 from heptad.inputs import control_lists
 from heptad.inputs.names_or_files import Given
 from heptad.rdf.vocabulary import HEP
@@ -45,6 +48,32 @@ class OpponentChoice:
 
 
 @dataclass(frozen=True)
+class OptionChoice:
+    """An option of `recommend`."""
+
+    name: str
+    help: str
+    choices: tuple[str, ...]
+    """Empty unless it takes one of a few words."""
+    default: str | None
+    """Of those words."""
+
+
+@dataclass(frozen=True)
+class Display:
+    """What the terminal and the reports go by, for a program that would show a plan as they do."""
+
+    first_steps: int
+    cost_units: dict[str, str]
+    open_causes: dict[str, str]
+    """By the key of an exposure."""
+    soft_standings: tuple[str, ...]
+
+
+_DISPLAY = Display(FIRST_STEPS, COST_UNITS, OPEN_CAUSES, SOFT_STANDINGS)
+
+
+@dataclass(frozen=True)
 class Choices:
     """Everything that a user can choose from."""
 
@@ -56,6 +85,8 @@ class Choices:
     queries: tuple[Question, ...]
     formats: dict[str, str]
     """The title of each export format."""
+    options: tuple[OptionChoice, ...] = ()
+    display: Display = _DISPLAY
 
 
 @dataclass(frozen=True)
@@ -79,6 +110,10 @@ def choices(*, workspace: WorkspacePath = None) -> Choices:
         opponents=tuple(OpponentChoice(*pair) for pair in sorted(opponents.items())),
         queries=queries(),
         formats={name: each.title for name, each in FORMATS.items()},
+        options=tuple(
+            OptionChoice(name, each.help, each.choices, each.default if each.choices else None)
+            for name, each in OPTIONS.items()
+        ),
     )
 
 

@@ -10,8 +10,7 @@ from heptad.core.request import Request
 from heptad.inputs.names_or_files import Given, Item
 from heptad.inputs.request import read_request
 from heptad.knowledge.snapshot import Knowledge
-from heptad.planning.solver import solve
-from heptad.planning.write_up import plan_of
+from heptad.planning.models import model_of
 from heptad.runs.run import Run
 
 
@@ -55,8 +54,32 @@ def recommend(
     >>> plan.coverage["confidentiality"] >= 0.7, plan.optimal
     (True, True)
     """
-    given = dict(locals())
-    del given["workspace"], given["endpoint"], given["save"]
+    given = {
+        "requirements": requirements,
+        "profile": profile,
+        "preset": preset,
+        "name": name,
+        "have": have,
+        "include": include,
+        "exclude": exclude,
+        "cost": cost,
+        "against": against,
+        "pool": pool,
+        "model": model,
+        "selector": selector,
+        "paper": paper,
+        "mode": mode,
+        "learner": learner,
+        "threshold": threshold,
+        "budget": budget,
+        "seed": seed,
+        "rounds": rounds,
+        "max_clusters": max_clusters,
+        "constants": constants,
+        "analyse": analyse,
+        "curve": curve,
+        "stability": stability,
+    }
     storage = Storage(workspace, endpoint)
     request = read_request(given, storage.knowledge)
     result = answer(request, storage.knowledge)
@@ -69,7 +92,7 @@ def recommend(
 def answer(request: Request, knowledge: Knowledge) -> Recommendation:
     """Run the engine."""
     started = datetime.now(UTC)
-    plan = plan_of(solve(knowledge.catalogue, request))
+    plan = model_of(request.settings).plan(knowledge.catalogue, request)
     return recommendation_of(Run.of(plan, knowledge, started), plan)
 
 

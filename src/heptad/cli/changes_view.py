@@ -39,7 +39,7 @@ def show_changes(changes: Sequence["Change"]) -> None:
     totals = [change for change in changes if change.derived and change.property == "total score"]
     totals.sort(key=lambda change: -abs((change.after or 0) - (change.before or 0)))
     if totals:
-        largest = "; these moved most" * (len(totals) > _TOTALS_SHOWN)
+        largest = "; these moved most" if len(totals) > _TOTALS_SHOWN else ""
         heading(f"{counted(len(totals), 'total score')} recomputed{largest}")
         table(
             ("control", "before", "after"),

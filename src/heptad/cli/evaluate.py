@@ -78,7 +78,8 @@ def _cell(row: Mapping[str, Any], measure: str) -> str:
 
 
 def _label(measure: str) -> str:
-    return measure.replace("_", " ") + ", ms" * measure.startswith("time")
+    label = measure.replace("_", " ")
+    return f"{label}, ms" if measure.startswith("time") else label
 
 
 def _sweep(result: "heptad.Evaluation", model: str) -> None:

@@ -12,7 +12,7 @@ import heptad
 from heptad.cli import options
 from heptad.cli.terminal import note
 from heptad.core.questionnaire import QUESTIONNAIRE
-from heptad.core.settings import parse_setting
+from heptad.core.request import OPTIONS
 from heptad.files.writing import write_whole
 
 
@@ -68,7 +68,7 @@ def _choice(text: str) -> int:
 
 
 def _budget(text: str) -> float:
-    return float(parse_setting("budget", text))
+    return float(OPTIONS["budget"].parse(text))
 
 
 def _profile(

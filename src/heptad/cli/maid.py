@@ -13,7 +13,7 @@ from heptad.core.text import listing
 
 
 @click.command(epilog=options.example("maid --threshold 0.4", "maid --format svg -o maid.svg"))
-@options.diagram
+@options.declared("model", "pool", "mode", "max_clusters", "threshold", "seed")
 @options.formats("table", "json", "dot", "svg")
 @options.output
 @options.workspace
@@ -49,7 +49,7 @@ def _show(diagram: "heptad.Maid") -> None:
     heading("Chance nodes")
     rows = (
         (node.name, node.mean, " ".join(map(ABBREVIATIONS.__getitem__, node.serves)))
-        + (listing(node.members),) * (node.members != (node.name,))
+        + (() if node.members == (node.name,) else (listing(node.members),))
         for node in diagram.chance_nodes
     )
     first, *rest = rows

@@ -10,8 +10,10 @@ from typing import Any, TypeVar
 
 import click
 
+from heptad.core import option_types as types
 from heptad.core.errors import InputError, quoted
-from heptad.core.settings import CHOICES, parse_choice
+from heptad.core.options import Option
+from heptad.core.request import OPTIONS
 
 F = TypeVar("F", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
@@ -36,19 +38,9 @@ def text(name: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
     return click.option(name, metavar=metavar, help=help, **more)
 
 
-def several(name: str, metavar: str, help: str) -> Callable[[F], F]:
-    """An option that may be repeated, as a tuple or None."""
-    return text(name, metavar, help, multiple=True, callback=lambda _, __, given: given or None)
-
-
 def flag(name: str, help: str) -> Callable[[F], F]:
     """An option without one. It is None unless it is given."""
     return click.option(name, is_flag=True, default=None, help=help)
-
-
-def setting(name: str, help: str) -> Callable[[F], F]:
-    """One of the engine's choices."""
-    return text(f"--{name}", "|".join(CHOICES[name]), f"{help} Default: {CHOICES[name][0]}.")
 
 
 def formats(*choices: str) -> Callable[[F], F]:
@@ -58,7 +50,7 @@ def formats(*choices: str) -> Callable[[F], F]:
         "|".join(choices),
         "How to print the result.",
         default=choices[0],
-        callback=lambda _, __, value: parse_choice("format", value, choices),
+        callback=lambda _, __, value: types.Choice(*choices).parse(value, "format"),
     )
 
 
@@ -99,18 +91,31 @@ def run(command: F) -> F:
     )
 
 
-def diagram(command: F) -> F:
-    """The options that decide the MAID."""
-    for option in (
-        text("--seed", "N", "The seed of every random draw. Default: 0."),
-        text("--threshold", "T", "Leave out controls that score below this."),
-        text("--max-clusters", "N", "The most clusters that BIC may choose. Default: 20."),
-        setting("mode", "A chance node for each control, or for each cluster."),
-        setting("pool", "Only controls that software can implement, or all."),
-        setting("model", "How coverage is counted."),
-    ):
-        command = option(command)
-    return command
+def declared(*names: str) -> Callable[[F], F]:
+    """Some of the options that shape a plan. Each is None unless it is given."""
+
+    def add(command: F) -> F:
+        for name in reversed(names):
+            command = _offered(OPTIONS[name])(command)
+        return command
+
+    return add
+
+
+def _offered(option: Option) -> Callable[[F], F]:
+    names, kind, help = (option.flag, option.name), option.type, option.help
+    if isinstance(kind, types.Flag):
+        return click.option(*names, is_flag=True, default=None, help=help)
+    if isinstance(kind, types.NamedNumbers):
+        return pairs(*names, metavar=kind.metavar, help=help)
+    if isinstance(option.default, str | int | float):
+        help += f" Default: {option.default}."
+    repeated: dict[str, Any] = {}
+    if isinstance(kind, types.Controls | types.Opponents):
+        repeated = {"multiple": True, "callback": lambda _, __, given: given or None}
+    elif isinstance(kind, types.Requirements):
+        repeated = {"multiple": True, "callback": lambda _, __, given: ";".join(given) or None}
+    return click.option(*names, metavar=kind.metavar, help=help, **repeated)
 
 
 def example(*commands: str) -> str:

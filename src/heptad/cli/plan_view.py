@@ -48,8 +48,10 @@ def _bars(plan: Plan) -> None:
     before, after, empty, mark = "▒█·│" if can_draw("▒█·│") else "=#.|"
     have = bool(plan.request.have)
     cells = max(10, min(50, width() - (50 if have else 43)))
-    legend = f"{before} in place " * have + f"{after} plan {mark} required"
-    line(f"{'':16}{legend:<{cells + 1}}{'  before' * have} achieved required")
+    legend, columns = f"{after} plan {mark} required", " achieved required"
+    if have:
+        legend, columns = f"{before} in place {legend}", f"  before{columns}"
+    line(f"{'':16}{legend:<{cells + 1}}{columns}")
     unmet = {each.dimension for each in plan.unmet}
     for name, required in plan.requirements.items():
         start, end = plan.coverage_before[name], plan.coverage[name]
@@ -57,8 +59,9 @@ def _bars(plan: Plan) -> None:
         filled = min(filled, max(goal - 1, 0)) if name in unmet else filled
         bar = (before * min(round(start * cells), filled)).ljust(filled, after).ljust(cells, empty)
         bar = bar[:goal] + mark + bar[goal:] if required else bar + empty
-        figures = f"{percent(start):>8}" * have + f"{percent(end):>9}{percent(required):>9}"
-        verdict = "  unmet" if name in unmet else "  met" * bool(required)
+        figures = f"{percent(end):>9}{percent(required):>9}"
+        figures = f"{percent(start):>8}{figures}" if have else figures
+        verdict = "  unmet" if name in unmet else "  met" if required else ""
         label = spoken(name).capitalize()
         line(f"{label:16}{bar}{figures}{verdict}", colour="yellow" if name in unmet else None)
 
@@ -67,8 +70,9 @@ def _steps(plan: Plan, controls: Sequence[RecommendedControl]) -> None:
     digits = max(2, len(str(len(plan.controls))))
     margin = " " * (digits + 2)
     for control in controls:
-        cost = f" ({counted(control.cost, COST_UNITS[plan.request.cost])})"
-        name = f"{control.id}  {control.title}{cost * (plan.request.cost != 'count')}"
+        name = f"{control.id}  {control.title}"
+        if plan.request.cost != "count":
+            name += f" ({counted(control.cost, COST_UNITS[plan.request.cost])})"
         line()
         paragraph(name, f"{control.rank:>{digits}}. ", bold=True)
         paragraph(control.summary, margin)

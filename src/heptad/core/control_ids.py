@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from heptad.core.errors import InputError, quoted
 
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
-_USUAL_START = re.compile(r"\s*[a-z]{2,16}[-\u2010-\u2015]\d{1,3}(?!\d)", re.IGNORECASE)
 _ID = re.compile(
     r"""(?P<family>[a-z]{2,16}) \s*[-_ ]?\s* (?P<number>\d{1,6}) (?!\d)
         (?: \s*\(\s*(?P<bracketed>\d{1,4})\s*\) | \.(?P<dotted>\d{1,4}) )?
@@ -61,11 +60,6 @@ def match_control_id(text: str) -> ControlId | None:
         int(found["bracketed"] or found["dotted"] or 0),
         ".".join(re.findall(r"[a-z]|\d+", part)),
     )
-
-
-def looks_like_control(text: str) -> bool:
-    """Whether text begins as an id usually does. It is for guessing, and much the quicker."""
-    return bool(_USUAL_START.match(text))
 
 
 def parse_control_id(text: str, place: str = "control") -> ControlId:

@@ -16,6 +16,17 @@ class InputError(HeptadError, ValueError):
     exit_status = 2
 
 
+class ConflictError(InputError):
+    """Options that are each valid cannot all hold."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
 class StorageError(HeptadError):
     """A file of the workspace, or an output file, is damaged or cannot be written."""
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from enum import StrEnum
 from typing import Any
 
 from heptad.core.analysis import GameAnalysis
@@ -13,11 +14,16 @@ FIRST_STEPS = 10
 """How many controls are set apart as the place to start."""
 
 CAVEAT = "Coverage is not a probability of being secure, nor compliance with a baseline."
-COVERAGE_MEANS = {
-    "share": "the part of all the protection on offer that the controls deliver",
-    "peak": "the largest share that any one of the controls devotes to the dimension",
-}
 COST_UNITS = {"count": "control", "effort": "effort point", "own": "unit"}
+
+
+class Objective(StrEnum):
+    """What a selector pursued."""
+
+    LEAST_COST = "least cost"
+    HIGHEST_BENEFIT = "highest benefit"
+    HIGHEST_SATISFACTION = "highest satisfaction"
+    GREEDY = "greedy"
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,17 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
+class WhatIf:
+    """The same request with one more control included."""
+
+    added: tuple[str, ...]
+    displaced: tuple[str, ...]
+    cost_change: float
+    satisfaction_change: float
+    summary: str
+
+
+@dataclass(frozen=True)
 class Plan:
     """The answer to one request."""
 
@@ -95,7 +112,7 @@ class Plan:
     coverage_before: dict[str, float]
     unmet: tuple[Unmet, ...]
     objective: str
-    """What the selector pursued: least cost, highest benefit, highest satisfaction or greedy."""
+    """The value of an `Objective`."""
     optimal: bool
     gap: float | None
     """How far from the best the objective can be, as a share; None where nothing is proved."""

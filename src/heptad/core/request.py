@@ -1,8 +1,11 @@
 """What an organisation asks for, after its files and names have been read and resolved."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from heptad.core.settings import Settings
+from heptad.core.option_types import Controls, Costs, Flag, Opponents, Requirements, Whole, Words
+from heptad.core.options import option, options_of
+from heptad.core.settings import PAPER_OPTION, SETTINGS, Settings
 
 
 @dataclass(frozen=True)
@@ -22,26 +25,58 @@ class Opponent:
 class Request:
     """All that a run needs beside the knowledge. Replaying it gives the same plan."""
 
-    requirements: dict[str, float]
+    requirements: dict[str, float] = option(
+        Requirements(),
+        "How much of each dimension you need.",
+        {},
+        term="hep:hasRequirement",
+        alias="require",
+    )
     settings: Settings = field(default_factory=Settings)
-    name: str | None = None
-    preset: str | None = None
-    have: tuple[str, ...] = ()
-    include: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
-    cost: str = "count"
+    preset: str | None = option(
+        Words("NAME"), "Start from ready-made requirements.", term="hep:presetName"
+    )
+    have: tuple[str, ...] = option(
+        Controls(), "Controls in place: ids, a list, a sheet or OSCAL.", (), term="hep:hasInPlace"
+    )
+    include: tuple[str, ...] = option(
+        Controls(), "Controls that the plan must have.", (), term="hep:includes"
+    )
+    exclude: tuple[str, ...] = option(
+        Controls(), "Controls that it must not have.", (), term="hep:excludes"
+    )
+    against: tuple[Opponent, ...] = option(
+        Opponents(),
+        "Groups, software, techniques, threats or a layer.",
+        (),
+        term="hep:defendsAgainst",
+    )
+    cost: str = option(Costs(), "What a control costs.", "count", term="hep:costUnit")
     """count, effort, or own for the costs below."""
     costs: dict[str, float] = field(default_factory=dict)
     default_cost: float | None = None
     """Of a control that `costs` does not name."""
-    against: tuple[Opponent, ...] = ()
-    analyse: bool = False
-    """Whether to add the exact analysis of the game."""
-    curve: bool = False
-    """Whether to add the curve of coverage against budget."""
-    stability: int = 0
-    """How many times to solve again under noise."""
+    # These two have no term, since a run's result shows whether they were asked for.
+    curve: bool = option(Flag(), "Add the curve of coverage against budget.", False)
+    analyse: bool = option(
+        Flag(), "Add the exact equilibria of the game, and the learners' regret.", False
+    )
+    stability: int = option(
+        Whole(0, 1000),
+        "Solve N times under noise, to tell firm picks from marginal ones.",
+        0,
+        term="hep:noisyDraws",
+    )
+    name: str | None = option(Words(), "A name for the run.", term="rdfs:label")
     derivation: dict[str, str] = field(default_factory=dict)
     """By dimension, how its requirement follows from the threats, where none was given."""
     notes: tuple[str, ...] = ()
     """How the user's input was read, where that is not obvious."""
+
+    def value_of(self, name: str) -> Any:
+        """What an option came to."""
+        return getattr(self.settings if name in SETTINGS else self, name)
+
+
+OPTIONS = options_of(Request) | {"paper": PAPER_OPTION} | SETTINGS
+"""Every option that shapes a plan."""

@@ -1,37 +1,15 @@
-"""How a recommendation is made: the choices that a user may change, and their defaults."""
+"""How a recommendation is made: the options that are about the method, and their defaults."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
-from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.numbers import parse_amount, parse_number
-from heptad.core.text import listing
+from heptad.core.errors import InputError
+from heptad.core.option_types import Amount, Choice, Flag, NamedNumbers, Number, Whole
+from heptad.core.options import Option, option, options_of
 
-CHOICES = {
-    "model": ("share", "peak"),
-    "selector": ("exact", "greedy"),
-    "mode": ("full", "clustered"),
-    "learner": ("hedge", "exp3"),
-    "pool": ("software", "all"),
-}
 PAPER = {"model": "peak", "selector": "greedy"}
 LARGEST_COST = 1e12
-
-_RANGES = {
-    "threshold": (0, 1),
-    "budget": (0, LARGEST_COST),
-    "seed": (0, 2**32 - 1),
-    "rounds": (1, 20_000),
-    "max_clusters": (1, 100),
-    "stability": (0, 1000),
-    "draws": (1, 10_000),
-    "jobs": (1, 256),
-    "conflict_threshold": (-1, 1),
-    "chance_deviation": (0, 1),
-}
-_WHOLE = ("seed", "rounds", "max_clusters", "stability", "draws", "jobs")
-_CONSTANT_RANGE = (0, 1_000_000)
 
 
 @dataclass(frozen=True)
@@ -60,71 +38,74 @@ class Constants:
     """The deviation of each chance node."""
 
 
+_CONSTANTS = NamedNumbers(
+    {constant.name: Number(0, 1_000_000) for constant in fields(Constants)}
+    | {"conflict_threshold": Number(-1, 1), "chance_deviation": Number(0, 1)}
+)
+
+
 @dataclass(frozen=True)
 class Settings:
-    """Everything about a run other than the organisation that asks."""
+    """The options that are plain values. A plan's JSON has each under `settings`."""
 
-    model: str = "share"
-    selector: str = "exact"
-    mode: str = "full"
-    learner: str = "hedge"
-    pool: str = "software"
-    threshold: float = 0.0
-    budget: float | None = None
-    seed: int = 0
-    rounds: int | None = None
-    """Of learning. By default the paper's: 200 for Hedge and 400 for EXP3."""
-    max_clusters: int | None = None
-    constants: Constants = Constants()
+    model: str = option(
+        Choice("share", "peak"), "How coverage is counted.", "share", term="hep:model"
+    )
+    selector: str = option(
+        Choice("exact", "greedy"), "How controls are chosen.", "exact", term="hep:selector"
+    )
+    mode: str = option(
+        Choice("full", "clustered"),
+        "A chance node for each control, or for each cluster.",
+        "full",
+        term="hep:mode",
+    )
+    learner: str = option(
+        Choice("hedge", "exp3"), "How the agents learn.", "hedge", term="hep:learner"
+    )
+    pool: str = option(
+        Choice("software", "all"),
+        "Only controls that software can implement, or all.",
+        "software",
+        term="hep:pool",
+    )
+    threshold: float = option(
+        Number(0, 1, "T"), "Leave out controls that score below this.", 0.0, term="hep:threshold"
+    )
+    budget: float | None = option(
+        Amount(0, LARGEST_COST, "B"),
+        "The most that the plan may cost, in the unit of --cost.",
+        term="hep:budget",
+    )
+    seed: int = option(Whole(0, 2**32 - 1), "The seed of every random draw.", 0, term="hep:seed")
+    rounds: int | None = option(
+        Whole(1, 20_000),
+        "Rounds of learning. Default: 200 for hedge, 400 for exp3.",
+        term="hep:rounds",
+    )
+    max_clusters: int | None = option(
+        Whole(1, 100),
+        "The most clusters that BIC may choose. Default: 20.",
+        term="hep:clusterLimit",
+    )
+    constants: Constants = option(
+        _CONSTANTS, "Change the utility.", Constants(), term="hep:hasFigure", alias="constant"
+    )
+
+
+SETTINGS = options_of(Settings)
+PAPER_OPTION = Option("paper", Flag(), "The paper's method: --model peak --selector greedy.", False)
 
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:
     """Check values as a user gave them. None means the default; `paper` is the paper's method."""
     values = {name: value for name, value in given.items() if value is not None}
-    constants = _parse_constants(values.pop("constants", {}))
-    paper = values.pop("paper", False)
-    parsed = {name: parse_setting(name, value) for name, value in values.items()}
+    paper = PAPER_OPTION.parse(values.pop("paper", False))
+    parsed = {name: SETTINGS[name].parse(value) for name, value in values.items()}
     for name, choice in PAPER.items() if paper else ():
         if parsed.setdefault(name, choice) != choice:
             raise InputError(
                 f"paper: the paper's method uses the {name} {choice}, not {parsed[name]}. "
                 "Drop one of the two."
             )
-    return replace(Settings(constants=constants), **parsed)
-
-
-def parse_setting(name: str, value: object) -> Any:
-    """Check one choice or number."""
-    if name in CHOICES:
-        return parse_choice(name, value, CHOICES[name])
-    low, high = _RANGES.get(name, _CONSTANT_RANGE)
-    number = (parse_amount if name == "budget" else parse_number)(value, name)
-    whole = name in _WHOLE
-    if not low <= number <= high or (whole and not number.is_integer()):
-        raise InputError(
-            f"{name}: {quoted(value)} is out of range. "
-            f"Use a {'whole ' * whole}number from {low:,.0f} to {high:,.0f}."
-        )
-    return int(number) if whole else number
-
-
-def parse_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
-    """Check that a word is one of those on offer, in any letter case."""
-    word = str(value).strip().lower()
-    if word not in choices:
-        offered = listing(choices, conjunction="or")
-        raise InputError(f"{name}: {quoted(value)} is not known. Use {offered}.")
-    return word
-
-
-def _parse_constants(given: object) -> Constants:
-    names = [constant.name for constant in fields(Constants)]
-    if not isinstance(given, Mapping):
-        raise InputError("constants: name each one with its value, as in under_weight = 50.")
-    for name in given:
-        if name not in names:
-            raise InputError(
-                f"constants: {quoted(name)} is not known.{suggestion(str(name), names)} "
-                f"Use {listing(names, conjunction='or')}."
-            )
-    return Constants(**{name: parse_setting(name, value) for name, value in given.items()})
+    return Settings(constants=Constants(**parsed.pop("constants", {})), **parsed)

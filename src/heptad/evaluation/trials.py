@@ -12,7 +12,7 @@ from heptad.core.arrays import Flags, Floats, Ints
 from heptad.core.catalogue import Catalogue
 from heptad.core.metrics import coverage_metrics, satisfaction_ratios
 from heptad.core.request import Request
-from heptad.core.settings import CHOICES, Settings
+from heptad.core.settings import SETTINGS, Settings
 from heptad.evaluation.baselines import filtered_greedy, naive_greedy
 from heptad.evaluation.ranking import fit_relevance, ndcg
 from heptad.game import equilibria
@@ -54,7 +54,9 @@ class Bench:
             catalogue, Request(dict.fromkeys(catalogue.dimensions, 1), settings)
         )
         self._pool = self._constraints.pool
-        self._maids = {mode: timed(partial(self._tabulate, mode)) for mode in CHOICES["mode"]}
+        self._maids = {
+            mode: timed(partial(self._tabulate, mode)) for mode in SETTINGS["mode"].choices
+        }
         self.payoffs = {mode: payoffs for mode, (payoffs, _) in self._maids.items()}
         self._problem = self._constraints.problem(np.ones(1), self.payoffs["full"].over_weight)
 
@@ -81,7 +83,7 @@ class Bench:
 
     def _games(self, required: Floats, seed: int) -> Iterator[_Played]:
         for mode, (payoffs, maid_time) in self._maids.items():
-            for learner in CHOICES["learner"]:
+            for learner in SETTINGS["learner"].choices:
                 played, seconds = timed(partial(explore, payoffs, required, learner, seed))
                 times = {"time_maid": maid_time, "time_learning": seconds}
                 yield _Played(mode, learner, played.bounds, times | _efficiency(played))

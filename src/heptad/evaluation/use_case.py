@@ -10,7 +10,7 @@ from heptad.core.analysis import GameAnalysis, Profile
 from heptad.core.catalogue import Catalogue
 from heptad.core.listing import Listing
 from heptad.core.request import Request
-from heptad.core.settings import CHOICES, Settings
+from heptad.core.settings import SETTINGS, Settings
 from heptad.evaluation.trials import Bench, Trial
 from heptad.game.analysis import analyse
 from heptad.planning.solver import Solved, solve
@@ -42,7 +42,7 @@ def use_case(
     for model, threshold in ((model, t) for model in models for t in THRESHOLDS):
         bench = Bench(catalogue, Settings(model=model, threshold=threshold, seed=seed))
         trials = Listing.of("", bench.trials(0, required))
-        for mode in CHOICES["mode"]:
+        for mode in SETTINGS["mode"].choices:
             keys = {"model": model, "threshold": threshold, "mode": mode}
             settings = Settings(model, "greedy", mode, "exp3", threshold=threshold, seed=seed)
             solved = runs[f"{model}-{mode}-{threshold}"] = solve(

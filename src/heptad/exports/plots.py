@@ -131,14 +131,16 @@ def _heat_map(
     top = abs(values).max() or 1
     axes = Figure((3.5 + 0.45 * max(len(columns), 10), 4.4), layout="constrained").add_subplot()
     colours = "RdBu" if signed else "Blues"
-    axes.imshow(values, cmap=colours, vmin=-top * signed, vmax=top, aspect="auto")
+    axes.imshow(values, cmap=colours, vmin=-top if signed else 0, vmax=top, aspect="auto")
     axes.set_title(title)
     axes.set_xticks(range(len(columns)), columns)
     axes.set_yticks(range(len(rows)), rows)
     for row, column in zip(*values.nonzero(), strict=True):
         value = values[row, column]
         ink = "white" if abs(value) > 0.55 * top else "black"
-        axes.text(column, row, f"{value:.{2 * signed}f}", ha="center", va="center", color=ink)
+        axes.text(
+            column, row, f"{value:.{2 if signed else 0}f}", ha="center", va="center", color=ink
+        )
     return _png(axes)
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from heptad.core.arrays import Floats
 from heptad.core.dimensions import DIMENSIONS, spoken
 from heptad.exports import svg
-from heptad.planning.solver import Solved, solve
+from heptad.planning.models import model_of
+from heptad.planning.solver import Solved
 from heptad.runs.run import Run
 
 _RADIUS = 170.0
@@ -82,10 +83,12 @@ class Radar:
 def run_radar(run: Run, title: str) -> bytes:
     """A run does not keep each round of learning, so its seeded game is played again."""
     plan = run.plan
-    radar = replace(
-        Radar.of(solve(run.knowledge.catalogue, run.request)),
+    payoffs, played = model_of(run.request.settings).play(run.knowledge.catalogue, run.request)
+    radar = Radar(
+        required=list(plan.requirements.values()),
         equilibrium=list(plan.game.coverage.values()),
         achieved=list(plan.coverage.values()),
+        explored=payoffs.profile_coverage(played.history),
     )
     return radar.draw(title)
 

@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass
 
-from heptad.core.plan import COST_UNITS, COVERAGE_MEANS, FIRST_STEPS, Exposure, Plan
+from heptad.core.plan import COST_UNITS, FIRST_STEPS, Exposure, Objective, Plan
 from heptad.core.text import amount, counted, percent
+from heptad.planning.models import model_of
 
 EXPOSURE_KEY = (
     "Not selected: a control helps, and is not in the plan. No control helps: CTID assessed the "
     "technique and found none. Not assessed: its mapping says nothing either way."
 )
+OPEN_CAUSES = {
+    "not_selected": "Not selected",
+    "no_control_helps": "No control helps",
+    "not_assessed": "Not assessed",
+}
+SOFT_STANDINGS = ("model-labelled", "imputed")
 FIRM, LIKELY, WORTH_A_LOOK = 0.8, 0.5, 0.25
 
 
@@ -43,19 +50,19 @@ def headline(plan: Plan) -> str:
     if plan.unmet:
         met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
     if not count:
-        if plan.objective == "least cost" or not plan.unmet:
+        if plan.objective == Objective.LEAST_COST or not plan.unmet:
             return f"There is nothing to add: what is in place meets {met}."
         return f"No useful control fits the budget of {amount(request.settings.budget or 0)}."
     controls = counted(count, "more control" if request.have else "control")
     if request.cost != "count":
         controls += f", costing {counted(plan.cost, COST_UNITS[request.cost])},"
-    return f"{controls} meet{'s' * (count == 1)} {met}. {_proof(plan)}"
+    return f"{controls} {'meets' if count == 1 else 'meet'} {met}. {_proof(plan)}"
 
 
 def _proof(plan: Plan) -> str:
     if plan.gap is None:
         return "They were chosen by the paper's greedy method, which proves nothing about size."
-    if plan.objective != "least cost":
+    if plan.objective != Objective.LEAST_COST:
         if plan.optimal:
             return "The budget is too small for all you ask; this is its best use (proved)."
         return (
@@ -64,13 +71,13 @@ def _proof(plan: Plan) -> str:
         )
     better = "smaller" if plan.request.cost == "count" else "cheaper"
     if plan.optimal:
-        return f"No {better} set does{' as much' * bool(plan.unmet)} (proved)."
+        return f"No {better} set {'does as much' if plan.unmet else 'does'} (proved)."
     return f"No set is more than {plan.gap:.2%} {better} (proved)."
 
 
 def coverage_meaning(plan: Plan) -> str:
     """What a coverage figure is under the plan's model."""
-    return f"A dimension's coverage is {COVERAGE_MEANS[plan.request.settings.model]}."
+    return f"A dimension's coverage is {model_of(plan.request.settings).coverage_meaning}."
 
 
 def first_steps(plan: Plan) -> str:
@@ -102,11 +109,7 @@ def exposure_summary(exposure: Exposure) -> str:
 
 def open_techniques(exposure: Exposure) -> dict[str, tuple[str, ...]]:
     """What stays unmitigated, by cause."""
-    causes = {
-        "Not selected": exposure.not_selected,
-        "No control helps": exposure.no_control_helps,
-        "Not assessed": exposure.not_assessed,
-    }
+    causes = {cause: getattr(exposure, key) for key, cause in OPEN_CAUSES.items()}
     return {cause: techniques for cause, techniques in causes.items() if techniques}
 
 

@@ -5,8 +5,9 @@ import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from heptad.core.control_ids import looks_like_control, match_control_id
+from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError, quoted
+from heptad.core.id_guessing import looks_like_control
 from heptad.files import limits
 from heptad.files.reading import InputFile
 

@@ -4,14 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from heptad.core.errors import InputError, quoted
+from heptad.core.errors import InputError
 from heptad.core.numbers import CURRENCY_SIGN, parse_amount, parse_number
+from heptad.core.yes_no import parse_yes_no
 from heptad.files.grids import Grid
 from heptad.files.headers import Header
 from heptad.files.workbooks import UNCALCULATED
 
-_YES = {"yes", "y", "true", "1", "x"}
-_NO = {"no", "n", "false", "0"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)")
 _PERCENT_UNIT = re.compile(r"(?<![\d\s])\s*%[)\]]?$")
 _ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
@@ -43,13 +42,7 @@ class Row:
 
     def flag(self, column: str) -> bool:
         """The cell as yes or no."""
-        word = self[column].lower()
-        if word not in _YES | _NO:
-            raise InputError(
-                f"{self.place}, column {column}: {quoted(self[column])} is neither yes nor no. "
-                "Write one of the two."
-            )
-        return word in _YES
+        return parse_yes_no(self[column], f"{self.place}, column {column}")
 
 
 def rows_below(grid: Grid, header: Header, positions: Mapping[str, int]) -> tuple[Row, ...]:
@@ -69,9 +62,10 @@ def rows_below(grid: Grid, header: Header, positions: Mapping[str, int]) -> tupl
         values = {}
         for name, at in positions.items():
             text = _value(f"{place}, column {name}", cells[at]) if at < len(cells) else ""
-            values[name] = text + "%" * (at in in_percent and text[-1:].isdigit())
+            values[name] = f"{text}%" if at in in_percent and text[-1:].isdigit() else text
         filled = list(filter(None, cells))
-        rows.append(Row(place, values, grid.delimiter == ";", filled[0] * (len(filled) == 1)))
+        sole_text = filled[0] if len(filled) == 1 else ""
+        rows.append(Row(place, values, grid.delimiter == ";", sole_text))
     return tuple(rows)
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from heptad.core.control_ids import looks_like_control
 from heptad.core.errors import InputError, quoted
+from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import listing
 from heptad.files.grids import DELIMITERS, Grid, bounded_text, delimited_lines, text_grid
 from heptad.files.headers import Columns, Header, find_header, header_key
@@ -52,7 +52,7 @@ def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> 
     found = [(g, header) for g in grids if (header := find_header(g.lines, columns, required))]
     if not found:
         raise HeaderNotFoundError(
-            f"{file.name}: no row names the column{'s' * (len(required) > 1)} "
+            f"{file.name}: no row names the {'columns' if len(required) > 1 else 'column'} "
             f"{listing(required)}. Add a header row, or rename the columns."
         )
     found = [(g, header) for g, header in found if _lists_controls(g, header)] or found

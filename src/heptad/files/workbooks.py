@@ -36,7 +36,7 @@ def workbook_grids(file: InputFile) -> list[Grid]:
 
 
 def _grids(file: InputFile) -> list[Grid]:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
@@ -47,10 +47,15 @@ def _grids(file: InputFile) -> list[Grid]:
         uncalculated = _WITHOUT_VALUE_OR_ZERO if is_stale else _WITHOUT_VALUE
         allowance = Allowance()
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-            visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
+            reader = ExcelReader(io.BytesIO(file.data), read_only=True, data_only=True)
+            reader.read()
+            parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
             sheets = {
-                f"{file.name}, sheet {each.title!r}": _lines(each, uncalculated) for each in visible
+                f"{file.name}, sheet {sheet.title!r}": _lines(
+                    sheet, reader.archive, parts[sheet.title], uncalculated
+                )
+                for sheet in reader.wb.worksheets
+                if sheet.sheet_state == "visible"
             }
             return [Grid(place, allowance.filled(place, lines)) for place, lines in sheets.items()]
     except InputError:
@@ -62,10 +67,11 @@ def _grids(file: InputFile) -> list[Grid]:
         ) from None
 
 
-def _lines(sheet: Any, uncalculated: re.Pattern[bytes]) -> Iterator[Line]:
+def _lines(
+    sheet: Any, archive: zipfile.ZipFile, part: str, uncalculated: re.Pattern[bytes]
+) -> Iterator[Line]:
     # Streaming a sheet keeps its memory small, but hides its merges and formulas.
-    with sheet._get_source() as source:
-        xml = source.read()
+    xml = archive.read(part)
     sheet.reset_dimensions()
     rows = (list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
     yield from _merged_down(_marked(enumerate(rows, 1), uncalculated.finditer(xml)), xml)

@@ -9,6 +9,7 @@ from heptad.core.control_ids import ControlId, catalogue_order
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
+from heptad.core.yes_no import NO, YES
 from heptad.files.headers import header_key
 
 STATUS_HEADERS = (
@@ -23,10 +24,10 @@ UNSTATED = "without a status"
 _MARKS = dict.fromkeys("✓✔✅☑", IMPLEMENTED) | dict.fromkeys("✗✘✕✖❌☐", "not implemented")
 _NOT_APPLICABLE = "not applicable"
 _WORDS = {
-    IMPLEMENTED: "fullyimplemented inplace yes y true 1 x done complete completed inherited",
+    IMPLEMENTED: f"fullyimplemented inplace done complete completed inherited {' '.join(YES)}",
     "partial": "partially partiallyimplemented partlyimplemented inprogress started",
     "planned": "plan scheduled todo",
-    "not implemented": "no n false 0 notstarted notinplace missing",
+    "not implemented": f"notstarted notinplace missing {' '.join(NO)}",
     _NOT_APPLICABLE: "na",
     "met by an alternative": "alternative alternativeimplementation compensating",
 }

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
+from heptad.core.id_guessing import IdGuesser
 from heptad.core.names import ControlNames
 from heptad.files.headers import header_key
 from heptad.inputs.claims import NAMED, UNSTATED, Claim, marks_in, match_status
@@ -21,21 +22,11 @@ class LineReader:
 
     def __init__(self, names: ControlNames) -> None:
         self._names = names
-        families = "|".join(sorted({name.partition("-")[0] for name in names.active}))
-        self._start = re.compile(
-            rf"(?<![\w(])(?:(?:{families})[\s_]?|[a-z]{{2,16}} ?[-\u2010-\u2015\u2212] ?)\d", re.I
-        )
-
-    def is_title(self, text: str) -> bool:
-        """Whether a line has no id, or only something like one, as "at 31 December" has."""
-        return not any(
-            found.start() == 0 or re.match(r"[A-Za-z]{2}\S\d|[A-Z]{2} ?\d", text[found.start() :])
-            for found in self._start.finditer(text)
-        )
+        self.ids = IdGuesser({name.partition("-")[0] for name in names.active})
 
     def claims(self, text: str, place: str) -> Iterator[Claim]:
         """Of one line."""
-        starts = [0, *(found.start() for found in self._start.finditer(text)), len(text)]
+        starts = [0, *self.ids.starts(text), len(text)]
         for start, end in pairwise(starts):
             entry = text[start:end]
             if end < len(text) and _RANGE.search(entry):

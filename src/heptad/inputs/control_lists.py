@@ -99,7 +99,7 @@ class _Reader:
 
     def _text(self, file: InputFile) -> Iterator[Claim]:
         lines = list(text_lines(file))
-        first = next((at for at, line in enumerate(lines) if not self._lines.is_title(line[1])), 0)
+        first = next((at for at, line in enumerate(lines) if self._lines.ids.mentions(line[1])), 0)
         for place, text in lines[:first]:
             if self._option == "have" and any(map(_is_not_in_place, re.split("[,;|\t]", text))):
                 raise InputError(

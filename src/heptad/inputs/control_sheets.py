@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from heptad.core.control_ids import looks_like_control
 from heptad.core.errors import quoted
+from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import listing
 from heptad.files.rows import Row
 from heptad.files.tables import Table

@@ -7,6 +7,7 @@ from heptad.core.control_ids import catalogue_order
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.numbers import parse_amount
+from heptad.core.request import OPTIONS
 from heptad.core.settings import LARGEST_COST
 from heptad.core.text import listing
 from heptad.files.reading import InputFile
@@ -30,7 +31,7 @@ class Costs:
 
 def read_costs(given: object, names: ControlNames) -> Costs:
     """Read `count`, `effort`, a sheet, or a mapping from controls to costs."""
-    if isinstance(given, str) and given.strip().lower() in ("count", "effort"):
+    if isinstance(given, str) and given.strip().lower() in OPTIONS["cost"].choices:
         return Costs(given.strip().lower())
     found: dict[str, float] = {}
     unused: list[str] = []

@@ -7,6 +7,7 @@ from typing import Any
 from heptad.core.errors import InputError, quoted
 from heptad.core.numbers import parse_number
 from heptad.core.text import printable
+from heptad.core.yes_no import match_yes_no
 from heptad.files.documents import expecting, read_with_plain_keys
 from heptad.files.reading import InputFile
 
@@ -46,7 +47,7 @@ def _layer(file: InputFile, layer: Any) -> Layer:
     def ids(some: list[Any]) -> frozenset[str]:
         return frozenset(entry["techniqueid"].strip().upper() for entry in some)
 
-    enabled = [entry for entry in entries if str(entry.get("enabled")).strip().lower() != "false"]
+    enabled = [entry for entry in entries if match_yes_no(entry.get("enabled")) is not False]
     # The Navigator lists a parent just to show its sub-techniques, so a bare entry counts only
     # in a layer that is nothing but a list.
     annotated = any(is_marked(entry) or entry.get("score") is not None for entry in enabled)

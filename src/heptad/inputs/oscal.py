@@ -9,6 +9,7 @@ from heptad.core.control_ids import ControlId, catalogue_order, match_control_id
 from heptad.core.errors import InputError
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
+from heptad.core.yes_no import match_yes_no
 from heptad.files import limits
 from heptad.files.documents import expecting, read_with_plain_keys
 from heptad.files.headers import find_header, header_key
@@ -132,7 +133,7 @@ def _selected(file: InputFile, profile: Any, names: ControlNames) -> set[Control
                 each.get("pattern", "").strip().lower() for each in selection.get("matching", [])
             ):
                 named |= {control for control in everything if fnmatchcase(control.slug, pattern)}
-            if header_key(str(selection.get("with-child-controls"))) in ("yes", "true"):
+            if match_yes_no(selection.get("with-child-controls")):
                 bases = set(map(str, named))
                 named |= {control for control in everything if control.base in bases}
             found |= named

@@ -5,25 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from heptad.core.dimensions import parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.settings import CHOICES, parse_setting
+from heptad.core.option_types import Costs, NamesOrFiles
+from heptad.core.request import OPTIONS
 from heptad.files.documents import read_document
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.inputs.names_or_files import is_path
 
-_FILES = ("have", "include", "exclude", "against", "cost")
-_SETTINGS = (*CHOICES, "threshold", "budget", "seed", "rounds", "max_clusters", "stability")
-_FLAGS = ("paper", "analyse", "curve")
-KEYS = ("name", "preset", "requirements", *_FILES, *_SETTINGS, *_FLAGS, "constants")
-
-_SPELLINGS = {header_key(key): key for key in KEYS} | {
-    "require": "requirements",
-    "costs": "cost",
-    "constant": "constants",
-}
-_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+_SPELLINGS = {
+    header_key(spelling): name
+    for name, option in OPTIONS.items()
+    for spelling in filter(None, (name, option.alias))
+} | {"costs": "cost"}
 
 
 def read_profile(file: InputFile) -> dict[str, Any]:
@@ -41,8 +35,8 @@ def read_profile(file: InputFile) -> dict[str, Any]:
         key = _SPELLINGS.get(header_key(written))
         if key is None:
             raise InputError(
-                f"{file.name}: the key {quoted(written)} is not known.{suggestion(written, KEYS)} "
-                f"The keys are {', '.join(KEYS)}."
+                f"{file.name}: the key {quoted(written)} is not known."
+                f"{suggestion(written, OPTIONS)} The keys are {', '.join(OPTIONS)}."
             )
         if key in options:
             raise InputError(f"{file.name}: {key} is given twice. Keep one.")
@@ -56,21 +50,12 @@ def read_profile(file: InputFile) -> dict[str, Any]:
 def _checked(key: str, value: Any, file: InputFile) -> Any:
     if key == "requirements":
         _check_no_stray_keys(value)
-        return parse_requirements(value)
-    if key in _SETTINGS:
-        return parse_setting(key, value)
-    if key in _FLAGS:
-        if (word := str(value).strip().lower()) not in _BOOLEANS:
-            raise InputError(f"{key}: {quoted(value)} is neither true nor false. Write one.")
-        return _BOOLEANS[word]
-    if key in _FILES:
-        folder = Path(file.name).parent
-        return (
-            [_beside(folder, v) for v in value]
-            if isinstance(value, list)
-            else _beside(folder, value)
-        )
-    return value
+    if not isinstance(OPTIONS[key].type, NamesOrFiles):
+        return OPTIONS[key].parse(value)
+    folder = Path(file.name).parent
+    return (
+        [_beside(folder, v) for v in value] if isinstance(value, list) else _beside(folder, value)
+    )
 
 
 def _check_no_stray_keys(requirements: Any) -> None:
@@ -83,6 +68,4 @@ def _beside(folder: Path, value: Any) -> Any:
     if not isinstance(value, str):
         return value
     path = folder / os.path.expanduser(value.strip().replace("\\", "/"))  # noqa: PTH111 (never raises)
-    return (
-        path if value.strip() and value not in ("count", "effort") and is_path(str(path)) else value
-    )
+    return path if value.strip() and value not in Costs.words and is_path(str(path)) else value

@@ -5,8 +5,9 @@ from typing import Any
 
 from heptad.core.dimensions import complete_requirements, parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.request import Request
-from heptad.core.settings import PAPER, parse_setting, parse_settings
+from heptad.core.option_types import Controls
+from heptad.core.request import OPTIONS, Request
+from heptad.core.settings import PAPER, SETTINGS, parse_settings
 from heptad.core.text import printable
 from heptad.inputs.control_lists import read_controls
 from heptad.inputs.costs import Costs, read_costs
@@ -16,13 +17,16 @@ from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import read_profile
 from heptad.knowledge.snapshot import Knowledge
 
+_CONTROL_LISTS = [name for name, each in OPTIONS.items() if isinstance(each.type, Controls)]
+
 
 def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
     """Check every option, and resolve its names against the knowledge."""
     options = _with_profile({key: value for key, value in given.items() if value is not None})
+    options = {name: OPTIONS[name].parse(value) for name, value in options.items()}
     notes: list[str] = []
     lists: dict[str, Any] = {}
-    for option in (name for name in ("have", "include", "exclude") if name in options):
+    for option in (name for name in _CONTROL_LISTS if name in options):
         lists[option], said = read_controls(options.pop(option), option, knowledge.names)
         notes += said
     costs = (
@@ -42,11 +46,7 @@ def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
     elif not named:
         raise InputError("requirements: none are given. Add --preset, --require or --against.")
     return Request(
-        name=printable(str(options.pop("name"))) if "name" in options else None,
-        analyse=bool(options.pop("analyse", False)),
-        curve=bool(options.pop("curve", False)),
-        stability=parse_setting("stability", options.pop("stability", 0)),
-        settings=parse_settings(options),
+        settings=parse_settings({name: options.pop(name, None) for name in (*SETTINGS, "paper")}),
         requirements=complete_requirements(named),
         preset=preset,
         cost=costs.unit,
@@ -55,6 +55,7 @@ def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
         derivation=derivation,
         notes=tuple(map(printable, (*notes, *costs.notes))),
         **lists,
+        **options,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from heptad.core.arrays import Flags, Floats
 from heptad.core.catalogue import Catalogue
-from heptad.core.errors import InputError
+from heptad.core.errors import ConflictError
 from heptad.core.request import Request
 from heptad.core.text import amount, listing
 from heptad.planning.opponents import threat_of
@@ -48,7 +48,7 @@ class Constraints:
         number = {control: at for at, control in enumerate(catalogue.ids(options))}
         needs = [
             (number[control], number[need])
-            for control in (number if pool.additive else ())
+            for control in (number if pool.model.adds_prerequisites else ())
             for need in catalogue.controls[catalogue.positions[control]].needs
             if need in number
         ]
@@ -56,7 +56,7 @@ class Constraints:
         free = self.candidates | self.forced | catalogue.flags(_direct_needs(catalogue, self.have))
         budget = self.request.settings.budget
         return Problem(
-            additive=pool.additive,
+            additive=pool.model.additive,
             values=pool.values[options],
             shares=catalogue.shares[options],
             scores=pool.scores[options],
@@ -78,9 +78,10 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
     """Apply the threshold, the exclusions and the inclusions, and explain any contradiction."""
     named = (*request.have, *request.include, *request.exclude)
     if gone := [control for control in named if control not in catalogue.positions]:
-        raise InputError(
-            f"knowledge: it no longer has {listing(gone)}, which the request names. "
-            "Restore the overlay that added it, or ask again without it."
+        raise ConflictError(
+            "knowledge",
+            f"it no longer has {listing(gone)}, which the request names. "
+            "Restore the overlay that added it, or ask again without it.",
         )
     pool = Pool.of(catalogue, request.settings)
     have = catalogue.flags(request.have)
@@ -88,21 +89,22 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
     _check_consistent(catalogue, request, blocked)
     candidates = pool.above(request.settings.threshold) & ~catalogue.flags(blocked)
     if not candidates.any():
-        raise InputError("exclude: no control is left to choose from. Exclude fewer.")
+        raise ConflictError("exclude", "no control is left to choose from. Exclude fewer.")
 
     included = catalogue.flags(request.include)
     forced, options = included & ~have, candidates | included
-    if pool.additive:
+    if pool.model.adds_prerequisites:
         forced = _with_needs(catalogue, forced, unless=have)
         options = _with_needs(catalogue, options, unless=catalogue.flags(blocked))
     options = options & ~have
     costs = _costs(catalogue, request, options)
     budget = request.settings.budget
     if budget is not None and round(costs[forced].sum(), 9) > budget:
-        raise InputError(
-            f"include: {listing(catalogue.ids(forced), most=8)}, being what you include and what "
+        raise ConflictError(
+            "include",
+            f"{listing(catalogue.ids(forced), most=8)}, being what you include and what "
             f"that needs, cost {amount(costs[forced].sum())}, and the budget is {amount(budget)}. "
-            "Raise the budget or include less."
+            "Raise the budget or include less.",
         )
     return Constraints(request, pool, have, blocked, candidates, forced, options, costs)
 
@@ -122,7 +124,7 @@ def _with_needs(catalogue: Catalogue, controls: Flags, unless: Flags) -> Flags:
 def _blocked(pool: Pool, request: Request) -> dict[str, str]:
     blocked = {control: control for control in request.exclude}
     have, size = set(request.have), 0
-    while pool.additive and size < (size := len(blocked)):
+    while pool.model.adds_prerequisites and size < (size := len(blocked)):
         for control in pool.catalogue.controls:
             causes = [blocked[need] for need in control.needs if need in blocked]
             if causes and control.id not in have:
@@ -133,9 +135,10 @@ def _blocked(pool: Pool, request: Request) -> dict[str, str]:
 def _check_consistent(catalogue: Catalogue, request: Request, blocked: dict[str, str]) -> None:
     for control in request.exclude:
         if control in request.have:
-            raise InputError(
-                f"exclude: {control} is also in place. Controls in place are never recommended, "
-                "so drop it from one of the two lists."
+            raise ConflictError(
+                "exclude",
+                f"{control} is also in place. Controls in place are never recommended, "
+                "so drop it from one of the two lists.",
             )
     for control in (control for control in request.include if control in blocked):
         chain = [control]
@@ -145,7 +148,7 @@ def _check_consistent(catalogue: Catalogue, request: Request, blocked: dict[str,
         cause = "is also excluded"
         if len(chain) > 1:
             cause = f"needs {', which needs '.join(chain[1:])}, which is excluded"
-        raise InputError(f"include: {control} {cause}. Drop the inclusion or the exclusion.")
+        raise ConflictError("include", f"{control} {cause}. Drop the inclusion or the exclusion.")
 
 
 def _costs(catalogue: Catalogue, request: Request, options: Flags) -> Floats:
@@ -154,8 +157,9 @@ def _costs(catalogue: Catalogue, request: Request, options: Flags) -> Floats:
     default = np.nan if request.default_cost is None else request.default_cost
     costs = np.array([request.costs.get(control.id, default) for control in catalogue.controls])
     if unpriced := catalogue.ids(options & np.isnan(costs)):
-        raise InputError(
-            f"cost: no cost is given for {listing(unpriced, most=5)}. Add them, or add a row "
-            "whose control is 'default' with the cost of every control not listed."
+        raise ConflictError(
+            "cost",
+            f"no cost is given for {listing(unpriced, most=5)}. Add them, or add a row "
+            "whose control is 'default' with the cost of every control not listed.",
         )
     return costs

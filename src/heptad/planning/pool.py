@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -11,7 +12,11 @@ from heptad.core.errors import InputError
 from heptad.core.settings import Settings
 from heptad.game.clusters import cluster_labels, clustered
 from heptad.game.maid import Maid, correlation_matrix
+from heptad.planning.models import model_of
 from heptad.selection.problem import joint_coverage
+
+if TYPE_CHECKING:
+    from heptad.planning.selecting import SelectingModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +24,7 @@ class Pool:
     """The controls that coverage is measured over, before any threshold or exclusion."""
 
     catalogue: Catalogue
-    additive: bool
+    model: "SelectingModel"
     members: Flags
     scores: Floats
     """Shape (control,). The total, or the ungated mean where the pool admits every control."""
@@ -30,7 +35,7 @@ class Pool:
         everything = settings.pool == "all"
         return cls(
             catalogue,
-            settings.model == "share",
+            cast("SelectingModel", model_of(settings)),
             catalogue.implementable | everything,
             catalogue.ungated_scores if everything else catalogue.scores,
         )
@@ -42,12 +47,9 @@ class Pool:
 
     @cached_property
     def values(self) -> Floats:
-        """Shape (control, dimension). v under `peak`; under `share`, W = v · s · b / its sum."""
+        """Shape (control, dimension). What each gives to coverage."""
         shares = self.catalogue.shares * self.members[:, None]
-        if not self.additive:
-            return shares
-        weighted = shares * (self.scores * self.baseline_weights)[:, None]
-        return ratio(weighted, weighted.sum(axis=0))
+        return self.model.values(shares, self.scores * self.baseline_weights)
 
     @cached_property
     def addressable(self) -> Flags:
@@ -62,7 +64,7 @@ class Pool:
 
     def coverage(self, controls: Flags) -> Floats:
         """Shape (dimension,)."""
-        return joint_coverage(self.values[controls], self.additive)
+        return joint_coverage(self.values[controls], self.model.additive)
 
     def activity_mitigated(self, controls: Flags) -> float:
         """Σ w(t) over the techniques that at least one of these controls mitigates."""
@@ -85,7 +87,7 @@ class Pool:
         full = Maid(
             agents=catalogue.dimensions,
             levels=catalogue.levels,
-            additive=self.additive,
+            additive=self.model.additive,
             names=names,
             members=tuple((name,) for name in names),
             values=self.values[candidates],

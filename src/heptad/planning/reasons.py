@@ -8,6 +8,7 @@ import numpy as np
 from heptad.core.arrays import TOLERANCE, Flags
 from heptad.core.dimensions import spoken
 from heptad.core.plan import Unmet
+from heptad.core.request import Request
 from heptad.core.text import amount, counted, listing, percent
 from heptad.planning.solver import Solved
 
@@ -36,16 +37,14 @@ class Reasons:
     def next_step(self, row: int) -> str:
         """The reason for the control in this row of the catalogue."""
         control = self._catalogue.controls[row].id
-        dependants = self._dependants[control]
-        baseline = self._catalogue.baseline(row)
         sentences = [
-            "You asked to include it." * (control in self._constraints.request.include),
-            f"Needed by {listing(dependants, most=3)}." * bool(dependants),
+            *asked_or_needed(self._constraints.request, control, self._dependants[control]),
             self._coverage(row),
             self._threats(control),
             self._attack(row),
-            f"In NIST's {baseline} baseline." * bool(baseline),
         ]
+        if baseline := self._catalogue.baseline(row):
+            sentences.append(f"In NIST's {baseline} baseline.")
         self._mitigated = self._mitigated | self._catalogue.mitigates[row]
         return " ".join(filter(None, sentences)) or "It costs nothing."
 
@@ -53,26 +52,18 @@ class Reasons:
         if not self._pool.members[row]:
             return "Outside the pool, so it adds no coverage."
         values, required = self._pool.values[row], self._required
-        names = [spoken(dimension) for dimension in self._catalogue.dimensions]
         serving = np.flatnonzero((values > 0) & (required > 0))
-        if not self._pool.additive:
-            parts = [
-                f"{names[d]} to {percent(values[d])} ({percent(required[d])} required)"
-                for d in serving
-                if values[d] >= min(self._covered[d], required[d]) - TOLERANCE
-            ]
-            return f"Brings {listing(parts)}." * bool(parts)
-        part = np.minimum(values[serving], required[serving]) / required[serving]
-        largest = np.argsort(-part, kind="stable")[:2]
-        parts = [f"{percent(part[at])} of the {names[serving[at]]}" for at in largest]
-        return f"Gives {listing(parts)} you require." * bool(parts)
+        names = [spoken(self._catalogue.dimensions[at]) for at in serving]
+        return self._pool.model.contribution(
+            names, values[serving], required[serving], self._covered[serving]
+        )
 
     def _threats(self, control: str) -> str:
         against = self._constraints.request.against
         countered = [
             opponent.name.lower() for opponent in against if control in opponent.countered_by
         ]
-        return f"Counters {listing(countered)}." * bool(countered)
+        return f"Counters {listing(countered)}." if countered else ""
 
     def _attack(self, row: int) -> str:
         mitigates = self._catalogue.mitigates[row]
@@ -80,20 +71,28 @@ class Reasons:
             whose = listing((o.name for o in self._constraints.request.against), most=2)
             count = int((mitigates & self._named).sum())
             new = int((mitigates & self._named & ~self._mitigated).sum())
-            first = f", {new} of them for the first time" * (0 < new < count)
+            first = f", {new} of them for the first time" if 0 < new < count else ""
             return f"Mitigates {counted(count, 'technique')} of {whose}{first}."
         if not mitigates.any():
             return ""
         added = float(self._pool.activity @ (mitigates & ~self._mitigated))
-        more = f", adding {percent(added)} of adversary activity" * (added >= 0.005)
+        more = f", adding {percent(added)} of adversary activity" if added >= 0.005 else ""
         return f"Mitigates {counted(int(mitigates.sum()), 'ATT&CK technique')}{more}."
+
+
+def asked_or_needed(request: Request, control: str, dependants: list[str]) -> Iterator[str]:
+    """The reasons for a control that have nothing to do with its own worth."""
+    if control in request.include:
+        yield "You asked to include it."
+    if dependants:
+        yield f"Needed by {listing(dependants, most=3)}."
 
 
 def unmet_requirements(solved: Solved) -> Iterator[Unmet]:
     """Each requirement that the plan falls short of, with every limit that plays a part."""
     constraints, pool = solved.constraints, solved.constraints.pool
     settings, required = constraints.request.settings, constraints.required
-    widen = " Try --pool all." * (settings.pool == "software")
+    widen = " Try --pool all." if settings.pool == "software" else ""
     passing = pool.above(settings.threshold) | constraints.options
     stages: list[tuple[str, Flags, str]] = [
         ("pool", pool.members, "No control in the pool gives more than {}." + widen),

@@ -14,7 +14,6 @@ from heptad.planning.constraints import Constraints, constrain
 from heptad.selection.exact import select_exact
 from heptad.selection.greedy import select_greedy
 from heptad.selection.problem import Problem, Selection
-from heptad.selection.roadmap import roadmap
 
 SELECTORS = {"exact": select_exact, "greedy": select_greedy}
 
@@ -32,9 +31,7 @@ class Solved:
     @cached_property
     def rows(self) -> Ints:
         """The catalogue rows of the chosen controls, in the order to put them in place."""
-        order = self.selection.order
-        if self.problem.additive:
-            order = roadmap(self.problem, self.selection.flags(len(self.problem)))
+        order = self.constraints.pool.model.order(self.problem, self.selection)
         return np.flatnonzero(self.constraints.options)[order]
 
     @cached_property

@@ -1,26 +1,15 @@
 """Why a control was left out, and what including it would cost or displace."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from heptad.core.catalogue import Catalogue
-from heptad.core.errors import InputError
+from heptad.core.errors import ConflictError
 from heptad.core.metrics import satisfaction_coverage
-from heptad.core.plan import COST_UNITS, Plan
+from heptad.core.plan import COST_UNITS, Objective, Plan, WhatIf
 from heptad.core.text import amount, counted, listing
 from heptad.planning.constraints import Constraints, constrain
 from heptad.planning.solver import solve
 from heptad.selection.nearest import nearest_cheapest
-
-
-@dataclass(frozen=True)
-class WhatIf:
-    """The same request with one more control included."""
-
-    added: tuple[str, ...]
-    displaced: tuple[str, ...]
-    cost_change: float
-    satisfaction_change: float
-    summary: str
 
 
 def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf | None]:
@@ -33,10 +22,9 @@ def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf
         )
     try:
         effect = _including(catalogue, plan, control)
-    except InputError as error:
-        obstacle = str(error).partition(": ")[2]
+    except ConflictError as error:
         return (
-            f"{_reason(constraints, plan, control, None)} It cannot be included: {obstacle}",
+            f"{_reason(constraints, plan, control, None)} It cannot be included: {error.cause}",
             None,
         )
     return _reason(constraints, plan, control, effect), effect
@@ -53,9 +41,9 @@ def _reason(constraints: Constraints, plan: Plan, control: str, effect: WhatIf |
         )
     if not pool.values[row] @ constraints.required:
         return "It serves none of the dimensions that you require."
-    if plan.objective == "greedy":
+    if plan.objective == Objective.GREEDY:
         return "The greedy method preferred other controls at every step."
-    if plan.objective != "least cost":
+    if plan.objective != Objective.LEAST_COST:
         return f"Other controls make better use of the budget of {amount(settings.budget or 0)}."
     if effect and effect.cost_change <= 0 <= effect.satisfaction_change:
         return "It is a close call: a plan with it costs the same, and lost only on the tie-break."
@@ -67,7 +55,7 @@ def _including(catalogue: Catalogue, plan: Plan, control: str) -> WhatIf:
     problem, constraints = solved.problem, solved.constraints
     before = catalogue.flags(step.id for step in plan.controls)
     chosen = solved.selection.flags(len(problem))
-    if solved.selection.objective == "least cost":
+    if solved.selection.objective == Objective.LEAST_COST:
         chosen = nearest_cheapest(problem, chosen, before[constraints.options])
     after = constraints.controls(chosen)
     added, displaced = catalogue.ids(after & ~before), catalogue.ids(before & ~after)
@@ -77,12 +65,12 @@ def _including(catalogue: Catalogue, plan: Plan, control: str) -> WhatIf:
 
     others = [name for name in added if name != control]
     price = counted(abs(cost), COST_UNITS[plan.request.cost])
-    effects = [
-        f"bring in {listing(others, most=6)}" * bool(others),
+    effects = [f"bring in {listing(others, most=6)}"] if others else []
+    effects += [
         f"displace {listing(displaced, most=6) or 'nothing'}",
         f"cost {price} {'more' if cost > 0 else 'less'}" if cost else "cost the same",
-        f"change the share of your requirements that is met by {change:+.1%}"
-        * (abs(change) > 5e-4),
     ]
-    summary = f"Including it would {listing(filter(None, effects))}."
+    if abs(change) > 5e-4:
+        effects.append(f"change the share of your requirements that is met by {change:+.1%}")
+    summary = f"Including it would {listing(effects)}."
     return WhatIf(added, displaced, cost, change, summary)

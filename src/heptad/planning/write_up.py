@@ -35,7 +35,7 @@ def plan_of(solved: Solved) -> Plan:
         coverage=catalogue.by_dimension(covered),
         coverage_before=catalogue.by_dimension(pool.coverage(constraints.have)),
         unmet=tuple(unmet_requirements(solved)),
-        objective=solved.selection.objective,
+        objective=solved.selection.objective.value,
         optimal=gap == 0,
         gap=None if gap is None else round(gap, 9),
         game=GameOutcome(

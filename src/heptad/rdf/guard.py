@@ -45,6 +45,11 @@ def after_prologue(text: str) -> str:
     return _PROLOGUE.sub("", text, count=1)
 
 
+def gives_graph(text: str) -> bool:
+    """Whether a query's answer is triples, and not rows or a yes or no."""
+    return after_prologue(text).upper().startswith(("CONSTRUCT", "DESCRIBE"))
+
+
 def reads_named_graphs(text: str) -> bool:
     """False only for a query that surely does not. It needs no parser, and so no time limit.
 

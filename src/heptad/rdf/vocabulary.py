@@ -74,3 +74,9 @@ def short(iri: str) -> str:
         if iri.startswith(namespace):
             return f"{prefix}:{iri.removeprefix(namespace)}"
     return iri
+
+
+def expanded(name: str) -> NamedNode:
+    """The IRI that a name with one of the usual prefixes stands for."""
+    prefix, _, local = name.partition(":")
+    return NamedNode(PREFIXES[prefix] + local)

@@ -12,10 +12,10 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 
 from pyoxigraph import NamedNode
-from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
 
 from heptad.core.errors import InputError, ServiceError
 from heptad.core.numbers import parse_number
+from heptad.rdf.guard import gives_graph
 
 _CREDENTIALS = "HEPTAD_ENDPOINT_USER and HEPTAD_ENDPOINT_PASSWORD, or HEPTAD_ENDPOINT_TOKEN"
 _QUERY_PATHS = {"store": "query", "data": "sparql", "sparql-graph-crud": "sparql"}
@@ -28,15 +28,6 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
     def redirect_request(self, *_: Any, **__: Any) -> None:
         return None
-
-
-class _Wrapper(SPARQLWrapper):
-    """Uses our opener. For digest authentication, SPARQLWrapper would install a global one."""
-
-    opener: urllib.request.OpenerDirector
-
-    def _query(self) -> tuple[Any, str]:
-        return self.opener.open(self._createRequest(), timeout=self.timeout), self.returnFormat
 
 
 class Connection:
@@ -75,17 +66,14 @@ class Connection:
 
     def ask(self, text: str, graphs: Sequence[NamedNode]) -> tuple[Any, bool]:
         """Query some graphs. Returns JSON results or Turtle, and whether rows were cut."""
-        wrapper = _Wrapper(self.url)
-        wrapper.opener = self._opener()
-        wrapper.setMethod(POST)
-        wrapper.setTimeout(self._timeout)
-        wrapper.setOnlyConneg(True)
-        wrapper.setQuery(text)
-        is_graph = wrapper.queryType in ("CONSTRUCT", "DESCRIBE")
-        wrapper.setReturnFormat(TURTLE if is_graph else JSON)
-        for graph in graphs:
-            wrapper.addParameter("default-graph-uri", graph.value)
-        with self._reporting(self.url), wrapper.query().response as response:
+        is_graph = gives_graph(text)
+        form = urlencode([("query", text), *(("default-graph-uri", g.value) for g in graphs)])
+        accept = "text/turtle" if is_graph else "application/sparql-results+json"
+        request = urllib.request.Request(self.url, form.encode(), {"Accept": accept})
+        with (
+            self._reporting(self.url),
+            self._opener().open(request, timeout=self._timeout) as response,
+        ):
             self.server = response.headers.get("Server", "").lower()
             if response.headers.get("X-SQL-State"):
                 raise ServiceError(

@@ -5,7 +5,7 @@ from pyoxigraph import NamedNode
 from heptad.core.analysis import GameAnalysis, Profile
 from heptad.rdf.statements import Description, Statements
 from heptad.rdf.vocabulary import HEP, PROV, below, local_name, thing
-from heptad.runs.figures import by_dimension, figures, recall_figures
+from heptad.runs.patterns import by_dimension, figures, recall_figures
 
 
 def record_analysis(graph: Statements, run: NamedNode, analysis: GameAnalysis) -> None:

@@ -10,7 +10,7 @@ from heptad.core.plan import CurvePoint, Plan
 from heptad.knowledge.iris import control_iri, control_notation
 from heptad.rdf.statements import Description, Statements
 from heptad.rdf.vocabulary import HEP, below
-from heptad.runs.figures import figures, recall_figures
+from heptad.runs.patterns import figures, recall_figures
 
 
 def record_outlook(graph: Statements, node: NamedNode, plan: Plan) -> None:

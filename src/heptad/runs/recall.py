@@ -1,7 +1,5 @@
 """A run's graph, read back into the values that `recording.py` wrote."""
 
-from typing import Any
-
 from pyoxigraph import NamedNode
 
 from heptad.core.catalogue import Catalogue
@@ -9,15 +7,21 @@ from heptad.core.control_ids import catalogue_order
 from heptad.core.diagram import ChanceNode, Diagram
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl, Unmet
-from heptad.core.request import Opponent, Request
-from heptad.core.settings import Constants, Settings
 from heptad.knowledge.iris import control_notation
 from heptad.rdf.statements import Description
 from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, local_name
 from heptad.runs.analysis import recall_analysis
-from heptad.runs.figures import by_dimension, recall_figures
 from heptad.runs.outlook import recall_curve, recall_stability
-from heptad.runs.recording import CONTROL_LISTS, EXPOSURE_LISTS, SETTINGS, Provenance
+from heptad.runs.patterns import (
+    by_dimension,
+    recall_controls,
+    recall_figures,
+    recall_names,
+    recall_notes,
+    recall_values,
+)
+from heptad.runs.recording import EXPOSURE_LISTS, Provenance
+from heptad.runs.requests import recall_request
 
 
 def recall_provenance(graph: Description, run: NamedNode) -> Provenance:
@@ -35,43 +39,6 @@ def recall_provenance(graph: Description, run: NamedNode) -> Provenance:
     )
 
 
-def recall_request(graph: Description, run: NamedNode) -> Request:
-    """What the run was asked."""
-    node = below(run, "request")
-    requirements = by_dimension(graph, node, HEP.hasRequirement)
-    reasons = {d: graph.optional(n, HEP.justification) for d, n in requirements.items()}
-    settings = {name: graph.optional(node, term) for name, term in SETTINGS.items()}
-    lists: dict[str, Any] = {n: _controls(graph, node, term) for n, term in CONTROL_LISTS.items()}
-    return Request(
-        requirements=_values(graph, requirements),
-        settings=Settings(**settings, constants=Constants(**recall_figures(graph, node))),
-        name=graph.optional(node, RDFS.label),
-        preset=graph.optional(node, HEP.presetName),
-        **lists,
-        cost=graph.one(node, HEP.costUnit),
-        costs={
-            control_notation(graph.one(cost, HEP.prices)): graph.one(cost, HEP.value)
-            for cost in graph.every(node, HEP.hasCost)
-        },
-        default_cost=graph.optional(node, HEP.defaultCost),
-        against=tuple(
-            Opponent(
-                graph.one(opponent, SKOS.notation),
-                graph.one(opponent, RDFS.label),
-                graph.one(opponent, HEP.opponentKind),
-                _names(graph, opponent, HEP.standsFor),
-                _controls(graph, opponent, HEP.isCounteredBy),
-            )
-            for opponent in graph.ranked(node, HEP.defendsAgainst)
-        ),
-        analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
-        curve=bool(graph.every(below(run, "plan"), HEP.hasCurvePoint)),
-        stability=graph.optional(node, HEP.noisyDraws) or 0,
-        derivation={dimension: reason for dimension, reason in reasons.items() if reason},
-        notes=_notes(graph, node),
-    )
-
-
 def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Plan:
     """What the run answered. Titles and summaries come from the knowledge that it used."""
     node = below(run, "plan")
@@ -80,8 +47,8 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
     return Plan(
         request=recall_request(graph, run),
         controls=tuple(_step(graph, s, catalogue) for s in graph.ranked(node, PROV.hadMember)),
-        coverage=_values(graph, coverage),
-        coverage_before=_values(graph, coverage, HEP.valueBefore),
+        coverage=recall_values(graph, coverage),
+        coverage_before=recall_values(graph, coverage, HEP.valueBefore),
         unmet=tuple(
             Unmet(dimension, cause, tuple(sorted(graph.every(part, HEP.shortfallLimit))))
             for dimension, part in coverage.items()
@@ -92,8 +59,8 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
         gap=graph.optional(node, HEP.gap),
         game=GameOutcome(
             {d: local_name(graph.one(s, HEP.choosesLevel)) for d, s in strategies.items()},
-            _values(graph, strategies),
-            _values(graph, strategies, HEP.bound),
+            recall_values(graph, strategies),
+            recall_values(graph, strategies, HEP.bound),
         ),
         maid=_diagram(graph, graph.one(run, HEP.usedDiagram)),
         analysis=recall_analysis(graph, run),
@@ -101,14 +68,14 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
         stability=recall_stability(graph, node),
         metrics=recall_figures(graph, node),
         exposure=tuple(_exposure(graph, each) for each in graph.ranked(node, HEP.hasExposure)),
-        notes=_notes(graph, node),
+        notes=recall_notes(graph, node),
     )
 
 
 def _step(graph: Description, node: NamedNode, catalogue: Catalogue) -> RecommendedControl:
     row = catalogue.positions[control_notation(graph.one(node, HEP.recommends))]
     control = catalogue.controls[row]
-    contribution = _values(graph, by_dimension(graph, node, HEP.hasContribution))
+    contribution = recall_values(graph, by_dimension(graph, node, HEP.hasContribution))
     return RecommendedControl(
         id=control.id,
         rank=graph.one(node, HEP.rank),
@@ -130,7 +97,7 @@ def _exposure(graph: Description, node: NamedNode) -> Exposure:
         id=graph.one(opponent, SKOS.notation),
         name=graph.one(opponent, RDFS.label),
         coverage=graph.optional(node, HEP.value),
-        **{name: _names(graph, node, term) for name, term in EXPOSURE_LISTS.items()},
+        **{name: recall_names(graph, node, term) for name, term in EXPOSURE_LISTS.items()},
     )
 
 
@@ -143,24 +110,6 @@ def _diagram(graph: Description, maid: NamedNode) -> Diagram:
             tuple(by_dimension(graph, node, HEP.influences)),
         )
         for node in graph.every(maid, HEP.hasNode)
-        if (members := _controls(graph, node, HEP.standsFor))
+        if (members := recall_controls(graph, node, HEP.standsFor))
     ]
     return Diagram(DIMENSIONS, tuple(sorted(nodes, key=lambda n: catalogue_order(n.members[0]))))
-
-
-def _values(
-    graph: Description, nodes: dict[str, NamedNode], term: NamedNode = HEP.value
-) -> dict[str, float]:
-    return {dimension: graph.one(node, term) for dimension, node in nodes.items()}
-
-
-def _names(graph: Description, owner: NamedNode, term: NamedNode) -> tuple[str, ...]:
-    return tuple(sorted(map(local_name, graph.every(owner, term))))
-
-
-def _controls(graph: Description, owner: NamedNode, term: NamedNode) -> tuple[str, ...]:
-    return tuple(sorted(map(control_notation, graph.every(owner, term)), key=catalogue_order))
-
-
-def _notes(graph: Description, owner: NamedNode) -> tuple[str, ...]:
-    return tuple(graph.one(note, RDFS.comment) for note in graph.ranked(owner, HEP.hasNote))

@@ -1,36 +1,22 @@
 """A plan as a PROV-O graph. It has no blank nodes; `recall.py` reads it back."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 
 from pyoxigraph import NamedNode
 
 from heptad.core.diagram import Diagram
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl
-from heptad.core.request import Request
 from heptad.knowledge.iris import control_iri
 from heptad.rdf.statements import Statements
 from heptad.rdf.store import Store, grouped
 from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, thing
 from heptad.runs.analysis import record_analysis
-from heptad.runs.figures import figures
 from heptad.runs.outlook import record_outlook
+from heptad.runs.patterns import figures, notes, quantity
+from heptad.runs.requests import record_request
 
-SETTINGS = {
-    "model": HEP.model,
-    "selector": HEP.selector,
-    "mode": HEP.mode,
-    "learner": HEP.learner,
-    "pool": HEP.pool,
-    "threshold": HEP.threshold,
-    "budget": HEP.budget,
-    "seed": HEP.seed,
-    "rounds": HEP.rounds,
-    "max_clusters": HEP.clusterLimit,
-}
-CONTROL_LISTS = {"have": HEP.hasInPlace, "include": HEP.includes, "exclude": HEP.excludes}
 EXPOSURE_LISTS = {
     "mitigated": HEP.hasMitigated,
     "mitigated_once": HEP.hasMitigatedOnce,
@@ -54,7 +40,7 @@ class Provenance:
 def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     """Describe a run. The activity comes last, so a file cut short never passes for whole."""
     graph, run = Statements(), thing("run", provenance.id)
-    request = _request(graph, below(run, "request"), plan.request)
+    request = record_request(graph, run, plan.request)
     _plan(graph, run, plan, knowledge)
     record_outlook(graph, below(run, "plan"), plan)
     if plan.analysis:
@@ -86,70 +72,6 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     return graph
 
 
-def _quantity(
-    graph: Statements, owner: NamedNode, kind: NamedNode, dimension: str, value: float
-) -> NamedNode:
-    facts = {HEP.hasDimension: thing("dimension", dimension), HEP.value: value}
-    return graph.about(below(owner, dimension), kind, facts)
-
-
-def _notes(graph: Statements, owner: NamedNode, notes: Iterable[str]) -> list[NamedNode]:
-    return [
-        graph.about(below(owner, "note", rank), HEP.Note, {RDFS.comment: note, HEP.rank: rank})
-        for rank, note in enumerate(notes, 1)
-    ]
-
-
-def _request(graph: Statements, node: NamedNode, request: Request) -> NamedNode:
-    requirements = []
-    for dimension, value in request.requirements.items():
-        requirement = _quantity(graph, node, HEP.Requirement, dimension, value)
-        graph.about(requirement, None, {HEP.justification: request.derivation.get(dimension)})
-        requirements.append(requirement)
-    costs = [
-        graph.about(
-            below(node, "cost", control.lower()),
-            HEP.Cost,
-            {HEP.prices: control_iri(control), HEP.value: cost},
-        )
-        for control, cost in request.costs.items()
-    ]
-    opponents = [
-        graph.about(
-            below(node, "opponent", rank),
-            HEP.Opponent,
-            {
-                SKOS.notation: opponent.id,
-                RDFS.label: opponent.name,
-                HEP.opponentKind: opponent.kind,
-                HEP.rank: rank,
-                HEP.standsFor: [thing("technique", t) for t in opponent.techniques],
-                HEP.isCounteredBy: [control_iri(c) for c in opponent.countered_by],
-            },
-        )
-        for rank, opponent in enumerate(request.against, 1)
-    ]
-    lists = {p: list(map(control_iri, getattr(request, n))) for n, p in CONTROL_LISTS.items()}
-    return graph.about(
-        node,
-        [HEP.Request, PROV.Entity],
-        {
-            RDFS.label: request.name,
-            HEP.presetName: request.preset,
-            HEP.hasRequirement: requirements,
-            **{term: getattr(request.settings, name) for name, term in SETTINGS.items()},
-            **lists,
-            HEP.noisyDraws: request.stability or None,
-            HEP.costUnit: request.cost,
-            HEP.defaultCost: request.default_cost,
-            HEP.hasCost: costs,
-            HEP.defendsAgainst: opponents,
-            HEP.hasFigure: figures(graph, node, asdict(request.settings.constants)),
-            HEP.hasNote: _notes(graph, node, request.notes),
-        },
-    )
-
-
 def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> None:
     node = below(run, "plan")
     unused = thing("measure", "total" if plan.request.settings.pool == "all" else "ungated").value
@@ -163,7 +85,7 @@ def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> No
         )
         for control in plan.controls
     ]
-    coverage = {d: _quantity(graph, node, HEP.Coverage, d, v) for d, v in plan.coverage.items()}
+    coverage = {d: quantity(graph, node, HEP.Coverage, d, v) for d, v in plan.coverage.items()}
     for dimension, before in plan.coverage_before.items():
         graph.about(coverage[dimension], None, {HEP.valueBefore: before})
     for unmet in plan.unmet:
@@ -182,7 +104,7 @@ def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> No
             HEP.hasCoverage: list(coverage.values()),
             HEP.hasExposure: [_exposure(graph, run, *each) for each in enumerate(plan.exposure, 1)],
             HEP.hasFigure: figures(graph, node, plan.metrics),
-            HEP.hasNote: _notes(graph, node, plan.notes),
+            HEP.hasNote: notes(graph, node, plan.notes),
         },
     )
 
@@ -204,7 +126,7 @@ def _step(
             HEP.cost: control.cost,
             HEP.activityMitigated: control.activity_mitigated,
             HEP.hasContribution: [
-                _quantity(graph, node, HEP.Contribution, dimension, value)
+                quantity(graph, node, HEP.Contribution, dimension, value)
                 for dimension, value in control.contribution.items()
                 if value
             ],
@@ -227,7 +149,7 @@ def _profile(graph: Statements, run: NamedNode, game: GameOutcome) -> NamedNode:
     node = below(run, "profile")
     strategies = [
         graph.about(
-            _quantity(graph, node, HEP.Strategy, dimension, game.coverage[dimension]),
+            quantity(graph, node, HEP.Strategy, dimension, game.coverage[dimension]),
             None,
             {HEP.choosesLevel: thing("level", level), HEP.bound: game.bounds[dimension]},
         )

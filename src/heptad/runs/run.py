@@ -16,8 +16,9 @@ from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.statements import Description
 from heptad.rdf.store import Store
 from heptad.rdf.vocabulary import thing
-from heptad.runs.recall import recall_plan, recall_provenance, recall_request
+from heptad.runs.recall import recall_plan, recall_provenance
 from heptad.runs.recording import Provenance, record
+from heptad.runs.requests import recall_request
 
 
 class Run:

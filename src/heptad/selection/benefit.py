@@ -50,7 +50,7 @@ class Benefit:
     @cached_property
     def per_option(self) -> Floats:
         """The weighted quality of each option."""
-        return QUALITY_WEIGHT * quality(self.problem) * self.problem.additive
+        return (QUALITY_WEIGHT if self.problem.additive else 0) * quality(self.problem)
 
     @cached_property
     def per_target(self) -> Floats:
@@ -58,7 +58,7 @@ class Benefit:
         threat = self.problem.threat
         if self.short_of_budget and len(threat.opponents):
             return threat.opponents
-        return THREAT_WEIGHT * threat.weights[None] * self.problem.additive
+        return (THREAT_WEIGHT if self.problem.additive else 0) * threat.weights[None]
 
     def of(self, chosen: Flags) -> float:
         """The benefit of a set."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from heptad.core.arrays import Flags
+from heptad.core.plan import Objective
 from heptad.selection.budgeted import highest_benefit
 from heptad.selection.cheapest import least_cost
 from heptad.selection.greedy import prune, ranking
@@ -16,7 +17,9 @@ def select_exact(problem: Problem, cheapest: Solution | None = None) -> Selectio
     cheapest = cheapest or least_cost(problem)
     if not problem.fits(problem.cost(cheapest.chosen)):
         chosen, gap = highest_benefit(problem)
-        objective = "highest benefit" if problem.additive else "highest satisfaction"
+        objective = (
+            Objective.HIGHEST_BENEFIT if problem.additive else Objective.HIGHEST_SATISFACTION
+        )
         return _ranked(problem, chosen, objective, gap)
     chosen = polish(problem, cheapest.chosen) if problem.additive else cheapest.chosen
     gap = 0.0 if cheapest.proved else 1 - max(cheapest.bound, 0) / cheapest.value
@@ -24,9 +27,9 @@ def select_exact(problem: Problem, cheapest: Solution | None = None) -> Selectio
         # A control that costs nothing would otherwise come along without being needed.
         kept = prune(problem, np.flatnonzero(chosen).tolist())
         chosen = np.isin(np.arange(len(problem)), kept)
-    return _ranked(problem, chosen, "least cost", gap)
+    return _ranked(problem, chosen, Objective.LEAST_COST, gap)
 
 
-def _ranked(problem: Problem, chosen: Flags, objective: str, gap: float) -> Selection:
+def _ranked(problem: Problem, chosen: Flags, objective: Objective, gap: float) -> Selection:
     ranked = ranking(problem)
     return Selection(ranked[chosen[ranked]], objective, gap)

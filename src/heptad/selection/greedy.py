@@ -3,6 +3,7 @@
 import numpy as np
 
 from heptad.core.arrays import TOLERANCE, Flags, Floats, Ints, ratio
+from heptad.core.plan import Objective
 from heptad.selection.problem import Problem, Selection
 
 
@@ -36,7 +37,7 @@ def select_greedy(problem: Problem) -> Selection:
         added = problem.bundles.missing(ranked[worth.round(12).argmax()], chosen)
         chosen[added] = True
         order += added
-    return Selection(prune(problem, order), "greedy", None)
+    return Selection(prune(problem, order), Objective.GREEDY, None)
 
 
 def prune(problem: Problem, order: list[int]) -> Ints:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from heptad.core.arrays import TOLERANCE, Flags, Floats, Ints
+from heptad.core.plan import Objective
 from heptad.selection.bundles import Bundles
 
 
@@ -140,7 +141,7 @@ class Selection:
 
     order: Ints
     """The chosen options, in the order that the selector prefers them."""
-    objective: str
+    objective: Objective
     gap: float | None
     """0 if proved best, a share of the objective if only bounded, None if nothing is proved."""
 

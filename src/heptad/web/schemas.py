@@ -1,12 +1,14 @@
 """The bodies of the JSON API, from which its OpenAPI description is made."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 import heptad
+from heptad.core import option_types as types
 from heptad.core.analysis import GameAnalysis
 from heptad.core.plan import CurvePoint, Exposure, GameOutcome, Unmet
+from heptad.core.request import OPTIONS
 from heptad.exports.wording import Wording
 
 # As `Text`, a name is never taken for a path on the server.
@@ -23,32 +25,46 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
 
-class PlanRequest(Body):
-    """Each key is the option of `heptad recommend` with the same name. None takes a file."""
-
+class _Planning(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [{"preset": "small-office"}]})
 
-    requirements: dict[str, Number] | None = None
-    preset: str | None = None
-    name: Annotated[str, Field(max_length=200)] | None = None
-    have: Names | None = None
-    include: Names | None = None
-    exclude: Names | None = None
-    against: Names | None = None
-    cost: Literal["count", "effort"] | dict[str, Number] | None = None
-    budget: Number | None = None
-    pool: Literal["software", "all"] | None = None
-    paper: bool | None = None
-    model: Literal["share", "peak"] | None = None
-    selector: Literal["exact", "greedy"] | None = None
-    mode: Literal["full", "clustered"] | None = None
-    learner: Literal["hedge", "exp3"] | None = None
-    threshold: Number | None = None
-    seed: int | None = None
-    rounds: int | None = None
-    max_clusters: int | None = None
-    constants: dict[str, Number] | None = None
-    curve: bool | None = None
+
+def _annotation(kind: types.OptionType) -> Any:
+    """How a type of option is written in JSON. The API checks the value itself."""
+    words: Any = Literal
+    match kind:
+        case types.Choice():
+            return words[kind.words]
+        case types.Costs():
+            return words[kind.words] | dict[str, Number]
+    return _ANNOTATIONS[type(kind)]
+
+
+_ANNOTATIONS: dict[type, Any] = {
+    types.Flag: bool,
+    types.Words: Annotated[str, Field(max_length=200)],
+    types.Number: Number,
+    types.Amount: Number,
+    types.Whole: int,
+    types.Requirements: dict[str, Number],
+    types.NamedNumbers: dict[str, Number],
+    types.Controls: Names,
+    types.Opponents: Names,
+}
+_KEYS: dict[str, Any] = {
+    name: (_annotation(option.type) | None, Field(None, description=option.help))
+    for name, option in OPTIONS.items()
+}
+
+if TYPE_CHECKING:
+    PlanRequest = _Planning
+else:
+    PlanRequest = create_model(
+        "PlanRequest",
+        __base__=_Planning,
+        __doc__="Each key is the option of `heptad recommend` with that name. None takes a file.",
+        **_KEYS,
+    )
 
 
 class Subject(Body):

@@ -40,9 +40,8 @@ def run_server(
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-    announce(
-        f"Serving {address}/{'?token=...' * bool(token)} and {address}/sparql. Ctrl-C stops it."
-    )
+    page = f"{address}/?token=..." if token else f"{address}/"
+    announce(f"Serving {page} and {address}/sparql. Ctrl-C stops it.")
     app = create_app(workspace, token, limits)
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
     uvicorn.Server(config).run([listener])

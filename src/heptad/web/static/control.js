@@ -2,15 +2,14 @@
 
 import { byId, fill, folded, hint, html, number, percent, spoken, table } from "./dom.js";
 import { api, attempt } from "./server.js";
-import { state, subject, toggled, update, watch } from "./state.js";
+import { choices, state, subject, toggled, update, watch } from "./state.js";
 
-const SOFT = ["model-labelled", "imputed"];
 const MOST_USED = 6;
 
 export const controlButton = (id, title = "") =>
   html("button", { type: "button", class: "link", click: () => update({ control: id }) }, `${id} ${title}`.trim());
 
-const standing = (text) => html("span", { class: SOFT.includes(text) ? "badge soft" : "badge" }, text);
+const standing = (text) => html("span", { class: choices.display.soft_standings.includes(text) ? "badge soft" : "badge" }, text);
 
 /** A table of evidence, in which each row ends with where it came from. */
 const evidence = (label, headers, items, cells) =>
@@ -40,7 +39,7 @@ function explanation(control) {
   const named = ({ id, name }) => [`${id} ${name}`];
   const used = (label, items) =>
     evidence(label, ["Technique", "Attackers"], items, (item) => [...named(item), item.value]);
-  const origin = (key) => (control.overlaid[key] ? `from ${control.overlaid[key]}` : standing(SOFT[0]));
+  const origin = (key) => (control.overlaid[key] ? `from ${control.overlaid[key]}` : standing("model-labelled"));
   return [
     html("header", {},
       html("h2", { id: "control-title" }, `${control.id} ${control.title}`),

@@ -3,7 +3,7 @@
 import { byId, counted, fill, html } from "./dom.js";
 import { api, attempt, mark, send } from "./server.js";
 import {
-  choices, chosenPreset, levels, state, toggled, update, watch, watchPlanning,
+  choices, chosenPreset, levels, option, state, toggled, update, watch, watchPlanning,
 } from "./state.js";
 
 function setLevels(wanted) {
@@ -86,7 +86,7 @@ function show() {
     fill(`${id}-level`, `${levels()[at]}%`);
   });
   if (document.activeElement !== byId("budget")) byId("budget").value = state.budget;
-  byId("cost").value = state.cost;
+  byId("cost").value = state.cost || option("cost").default;
   byId("pool").checked = state.pool === "all";
   for (const box of byId("have-list").querySelectorAll("input")) {
     box.checked = state.have.includes(box.value);
@@ -99,6 +99,7 @@ function show() {
 export function startForm() {
   fill("preset", choices.presets.map(({ name, title }) => html("option", { value: name }, title)),
     html("option", { value: "", disabled: true }, "Your own requirements"));
+  fill("cost", option("cost").choices.map((value) => html("option", { value }, `${choices.display.cost_units[value]}s`)));
   fill("questions", choices.questions.map(question));
   fill("sliders", choices.dimensions.map(slider));
   fill("have-list", choices.controls.map(tick));

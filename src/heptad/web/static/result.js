@@ -5,14 +5,6 @@ import { controlButton } from "./control.js";
 import { byId, counted, fill, folded, hint, html, number, percent, spoken } from "./dom.js";
 import { choices } from "./state.js";
 
-const FIRST_STEPS = 10;
-const UNITS = { count: "control", effort: "effort point", own: "unit" };
-const OPEN_BECAUSE = {
-  not_selected: "A control helps, and is not in the plan",
-  no_control_helps: "No control helps",
-  not_assessed: "Not assessed by the mapping",
-};
-
 const heading = (text) => html("h2", {}, text);
 const figure = (value, meaning) => html("div", {}, html("strong", {}, value), meaning);
 
@@ -24,11 +16,11 @@ function steps(kind, controls, detail) {
 
 function roadmap({ controls, wording }) {
   if (!controls.length) return [heading("Roadmap"), html("p", {}, wording.headline)];
-  const later = controls.slice(FIRST_STEPS);
+  const later = controls.slice(choices.display.first_steps);
   return [
     heading("Start here"),
     hint(wording.first_steps),
-    steps("first", controls.slice(0, FIRST_STEPS), ({ summary, reason }) => [html("p", {}, summary), hint(reason)]),
+    steps("first", controls.slice(0, choices.display.first_steps), ({ summary, reason }) => [html("p", {}, summary), hint(reason)]),
     later.length > 0 && [html("h3", {}, "Then, in this order"), steps("later", later, () => null)],
   ];
 }
@@ -37,7 +29,7 @@ function exposure(plan) {
   const opponents = plan.exposure.map((opponent, at) => [
     html("h3", {}, opponent.name),
     html("p", {}, plan.wording.exposure[at]),
-    Object.entries(OPEN_BECAUSE).map(([key, cause]) => opponent[key].length > 0 &&
+    Object.entries(choices.display.open_causes).map(([key, cause]) => opponent[key].length > 0 &&
       folded(`${cause}: ${opponent[key].length}`, hint(opponent[key].join(", ")))),
   ]);
   const { activity_mitigated: after, activity_mitigated_before: before } = plan.metrics;
@@ -60,7 +52,7 @@ export function showPlan(plan) {
   fill("headline", wording.headline);
   fill("figures",
     figure(controls.length, controls.length === 1 ? "control to add" : "controls to add"),
-    settings.cost !== "count" && figure(number(plan.cost), `${UNITS[settings.cost]}s`),
+    settings.cost !== "count" && figure(number(plan.cost), `${choices.display.cost_units[settings.cost]}s`),
     figure(`${wanted - plan.unmet.length} of ${wanted}`, "requirements met"),
     figure(percent(metrics.activity_mitigated), "of addressable attacker activity made harder"));
   const shortfalls = plan.unmet.map(({ dimension, cause }) => hint(`${spoken(dimension)}: ${cause}`));
@@ -83,7 +75,7 @@ export function showBeside(theirs, ours) {
 }
 
 export function showCurve(plan) {
-  fill("curve", heading("What a budget buys"), curve(plan, UNITS[plan.settings.cost]),
+  fill("curve", heading("What a budget buys"), curve(plan, choices.display.cost_units[plan.settings.cost]),
     hint("The dot is this plan. Each other point is the plan that another budget would give."));
 }
 

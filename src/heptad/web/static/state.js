@@ -1,7 +1,7 @@
 // Everything that decides the view. It is kept in the address, so that a link restores it.
 
 const PLANNING = {
-  preset: "enterprise", levels: [], budget: "", cost: "count", pool: "",
+  preset: "enterprise", levels: [], budget: "", cost: "", pool: "",
   have: [], exclude: [], against: [],
 };
 const DEFAULTS = {
@@ -58,6 +58,9 @@ export function readAddress() {
 export const toggled = (list, item, wanted) =>
   [...list.filter((each) => each !== item), ...(wanted ? [item] : [])];
 
+/** How the server declares an option: its choices and its default. */
+export const option = (name) => choices.options.find((each) => each.name === name);
+
 export const chosenPreset = () => choices.presets.find((preset) => preset.name === state.preset);
 
 /** The sliders' values in per cent, in the order of the dimensions. */
@@ -68,7 +71,7 @@ export const request = () => ({
   requirements: Object.fromEntries(choices.dimensions.map(({ id }, at) => [id, levels()[at] / 100])),
   preset: state.preset || null,
   budget: state.budget.trim() || null,
-  cost: state.cost,
+  cost: state.cost || null,
   pool: state.pool || null,
   have: state.have,
   exclude: state.exclude,
@@ -85,7 +88,7 @@ export const showing = ({ run, settings, requirements }) => ({
   preset: choices.presets.some(({ name }) => name === settings.preset) ? settings.preset : "",
   levels: choices.dimensions.map(({ id }) => Math.round(100 * requirements[id])),
   budget: settings.cost === "own" ? "" : String(settings.budget ?? ""),
-  cost: settings.cost === "effort" ? "effort" : "count",
+  cost: option("cost").choices.includes(settings.cost) ? settings.cost : "",
   pool: settings.pool === "all" ? "all" : "",
   have: settings.have,
   exclude: settings.exclude,

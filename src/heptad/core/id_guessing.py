@@ -1,0 +1,34 @@
+"""The one way to guess where a control id begins, in text that may be anything."""
+
+import re
+from collections.abc import Iterable
+
+_DASH = "[-\u2010-\u2015\u2212]"
+
+
+class IdGuesser:
+    """A word, a dash and a digit may begin an id. After a known family, the dash is optional."""
+
+    def __init__(self, families: Iterable[str] = ()) -> None:
+        ways = [rf"{family}[\s_]?" for family in sorted(families)] + [rf"[a-z]{{2,16}} ?{_DASH} ?"]
+        self._start = re.compile(rf"(?<![\w(])(?:{'|'.join(ways)})\d+", re.IGNORECASE)
+
+    def starts(self, text: str) -> list[int]:
+        """Every place where an id may begin."""
+        return [found.start() for found in self._start.finditer(text)]
+
+    def begins(self, text: str) -> bool:
+        """Whether text begins as ids are usually written, unlike "Dec-2026" and "Tier - 1"."""
+        found = self._start.match(text.lstrip())
+        return bool(found and re.fullmatch(rf"\w+{_DASH}\d{{1,3}}", found[0]))
+
+    def mentions(self, text: str) -> bool:
+        """Whether a line has an id, and not only something like one, as "at 31 December" has."""
+        return any(
+            start == 0 or re.match(r"[A-Za-z]{2}\S\d|[A-Z]{2} ?\d", text[start:])
+            for start in self.starts(text)
+        )
+
+
+looks_like_control = IdGuesser().begins
+"""For a cell of any file, where no catalogue is at hand."""

@@ -1,0 +1,150 @@
+"""The types that an option can have. Each checks a value as a user gave it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from heptad.core.dimensions import parse_requirements
+from heptad.core.errors import InputError, quoted, suggestion
+from heptad.core.numbers import parse_amount, parse_number
+from heptad.core.text import listing, printable
+from heptad.core.yes_no import parse_yes_no
+
+
+class OptionType:
+    """The command line and the HTTP schema each have one way to offer each type."""
+
+    metavar = ""
+    """Stands for the value in the help."""
+
+    def parse(self, value: Any, place: str) -> Any:
+        """The checked value. Parsing that again gives the same."""
+        raise NotImplementedError
+
+
+class Flag(OptionType):
+    """Yes or no."""
+
+    def parse(self, value: Any, place: str) -> bool:
+        return bool(value) if isinstance(value, int) else parse_yes_no(value, place)
+
+
+@dataclass(frozen=True)
+class Words(OptionType):
+    """One line of text."""
+
+    metavar: str = "TEXT"
+
+    def parse(self, value: Any, place: str) -> str:
+        return printable(str(value))
+
+
+class Choice(OptionType):
+    """One of a few words, in any letter case."""
+
+    def __init__(self, *words: str) -> None:
+        self.words, self.metavar = words, "|".join(words)
+
+    def parse(self, value: Any, place: str) -> str:
+        word = str(value).strip().lower()
+        if word not in self.words:
+            offered = listing(self.words, conjunction="or")
+            raise InputError(f"{place}: {quoted(value)} is not known. Use {offered}.")
+        return word
+
+
+@dataclass(frozen=True)
+class Number(OptionType):
+    """A number within a range."""
+
+    low: float
+    high: float
+    metavar: str = "N"
+
+    def parse(self, value: Any, place: str) -> float:
+        number = self._read(value, place)
+        if not self.low <= number <= self.high:
+            raise self._out_of_range(value, place)
+        return number
+
+    def _read(self, value: object, place: str) -> float:
+        return parse_number(value, place)
+
+    def _out_of_range(self, value: object, place: str) -> InputError:
+        noun = "whole number" if isinstance(self, Whole) else "number"
+        return InputError(
+            f"{place}: {quoted(value)} is out of range. "
+            f"Use a {noun} from {self.low:,.0f} to {self.high:,.0f}."
+        )
+
+
+class Whole(Number):
+    """A whole number within a range."""
+
+    def parse(self, value: Any, place: str) -> int:
+        number = super().parse(value, place)
+        if not number.is_integer():
+            raise self._out_of_range(value, place)
+        return int(number)
+
+
+class Amount(Number):
+    """A number that may run into thousands."""
+
+    def _read(self, value: object, place: str) -> float:
+        return parse_amount(value, place)
+
+
+class Requirements(OptionType):
+    """A level for some of the dimensions."""
+
+    metavar = "C=0.7,..."
+
+    def parse(self, value: Any, place: str) -> dict[str, float]:
+        return parse_requirements(value, place)
+
+
+class NamedNumbers(OptionType):
+    """Some of a fixed set of numbers, each by its name."""
+
+    metavar = "NAME=VALUE"
+
+    def __init__(self, types: Mapping[str, Number]) -> None:
+        self.types = types
+
+    def parse(self, value: Any, place: str) -> dict[str, float]:
+        if not isinstance(value, Mapping):
+            example = next(iter(self.types))
+            raise InputError(f"{place}: name each one with its value, as in {example} = 0.5.")
+        for name in (name for name in value if name not in self.types):
+            raise InputError(
+                f"{place}: {quoted(name)} is not known.{suggestion(str(name), self.types)} "
+                f"Use {listing(self.types, conjunction='or')}."
+            )
+        return {name: self.types[name].parse(number, name) for name, number in value.items()}
+
+
+class NamesOrFiles(OptionType):
+    """These can be checked only against the knowledge, which `inputs/request.py` does."""
+
+    def parse(self, value: Any, place: str) -> Any:
+        return value
+
+
+class Controls(NamesOrFiles):
+    """Control ids."""
+
+    metavar = "IDS|FILE"
+
+
+class Opponents(NamesOrFiles):
+    """Whom to defend against."""
+
+    metavar = "NAMES|FILE"
+
+
+class Costs(NamesOrFiles):
+    """A unit of cost, or the user's own figures."""
+
+    words = ("count", "effort")
+    metavar = "count|effort|FILE"

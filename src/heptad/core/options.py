@@ -1,0 +1,68 @@
+"""How an option of `recommend` is declared: once, as a field of `Request` or of `Settings`.
+
+The command line, profiles, the HTTP schema, the page's choices, and a run's recording and recall
+all follow from that declaration.
+"""
+
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any
+
+from heptad.core.option_types import OptionType
+
+
+@dataclass(frozen=True)
+class Option:
+    """One option that shapes a plan."""
+
+    name: str
+    """In Python, in a profile and over HTTP."""
+    type: OptionType
+    help: str
+    default: Any = None
+    term: str | None = None
+    """The property that records it on a run's hep:Request, such as hep:seed."""
+    unrecorded: Any = None
+    """Its value in a stored run that does not state it."""
+    alias: str | None = None
+    """Its name on the command line, where that differs. A profile takes both."""
+
+    @property
+    def flag(self) -> str:
+        """On the command line."""
+        return f"--{(self.alias or self.name).replace('_', '-')}"
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """The words that it takes, if it takes only a few."""
+        return getattr(self.type, "words", ())
+
+    def parse(self, value: object) -> Any:
+        """Check a value as a user gave it."""
+        return self.type.parse(value, self.name)
+
+
+def option(
+    type: OptionType,
+    help: str,
+    default: Any = None,
+    *,
+    term: str | None = None,
+    unrecorded: Any = MISSING,
+    alias: str | None = None,
+) -> Any:
+    """Declare a field as an option.
+
+    Give `unrecorded` where the runs that were stored before this option existed were made with
+    another value than its default.
+    """
+    earlier = default if unrecorded is MISSING else unrecorded
+    metadata = {Option: Option("", type, help, default, term, earlier, alias)}
+    if isinstance(default, dict):
+        return field(default_factory=default.copy, metadata=metadata)
+    return field(default=default, metadata=metadata)
+
+
+def options_of(holder: Any) -> dict[str, Option]:
+    """Those that a dataclass declares, by name."""
+    declared = (each for each in fields(holder) if Option in each.metadata)
+    return {each.name: replace(each.metadata[Option], name=each.name) for each in declared}

@@ -1,0 +1,141 @@
+"""A request in a run's graph, written and read back. Each option goes under its declared term."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pyoxigraph import NamedNode
+
+from heptad.core import option_types as types
+from heptad.core.options import Option
+from heptad.core.request import OPTIONS, Opponent, Request
+from heptad.core.settings import SETTINGS, Constants, Settings
+from heptad.knowledge.iris import control_iri, control_notation
+from heptad.rdf.statements import Description, Statements
+from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, expanded, thing
+from heptad.runs.patterns import (
+    by_dimension,
+    figures,
+    notes,
+    quantity,
+    recall_controls,
+    recall_figures,
+    recall_names,
+    recall_notes,
+    recall_values,
+)
+
+
+@dataclass(frozen=True)
+class _Form:
+    """How one type of option is stated. By default its value is a literal."""
+
+    write: Callable[[Statements, NamedNode, Any], Any] = lambda _, __, value: value
+    """From the request's node and the option's value, to the values of the option's term."""
+    read: Callable[[Description, NamedNode, NamedNode], Any] = Description.optional
+    """From the request's node and the option's term, to the option's value."""
+
+
+def record_request(graph: Statements, run: NamedNode, request: Request) -> NamedNode:
+    """An option that has no value, or that counts nothing, is left out."""
+    node = below(run, "request")
+    facts = {
+        term: _form(option).write(graph, node, request.value_of(option.name))
+        for option, term in _recorded()
+    }
+    facts[HEP.noisyDraws] = request.stability or None
+    for dimension, reason in request.derivation.items():
+        graph.about(below(node, dimension), None, {HEP.justification: reason})
+    costs = [
+        graph.about(
+            below(node, "cost", control.lower()),
+            HEP.Cost,
+            {HEP.prices: control_iri(control), HEP.value: cost},
+        )
+        for control, cost in request.costs.items()
+    ]
+    facts |= {HEP.hasCost: costs, HEP.defaultCost: request.default_cost}
+    facts[HEP.hasNote] = notes(graph, node, request.notes)
+    return graph.about(node, [HEP.Request, PROV.Entity], facts)
+
+
+def recall_request(graph: Description, run: NamedNode) -> Request:
+    """What the run was asked. An option that is newer than the run has its `unrecorded` value."""
+    node = below(run, "request")
+    graph.one(node, HEP.hasRequirement)
+    values = {
+        option.name: _form(option).read(graph, node, term)
+        if graph.every(node, term)
+        else option.unrecorded
+        for option, term in _recorded()
+    }
+    requirements = by_dimension(graph, node, HEP.hasRequirement)
+    reasons = {d: graph.optional(n, HEP.justification) for d, n in requirements.items()}
+    return Request(
+        settings=Settings(**{name: values.pop(name) for name in SETTINGS}),
+        **values,
+        costs={
+            control_notation(graph.one(cost, HEP.prices)): graph.one(cost, HEP.value)
+            for cost in graph.every(node, HEP.hasCost)
+        },
+        default_cost=graph.optional(node, HEP.defaultCost),
+        analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
+        curve=bool(graph.every(below(run, "plan"), HEP.hasCurvePoint)),
+        derivation={dimension: reason for dimension, reason in reasons.items() if reason},
+        notes=recall_notes(graph, node),
+    )
+
+
+def _recorded() -> list[tuple[Option, NamedNode]]:
+    return [(option, expanded(option.term)) for option in OPTIONS.values() if option.term]
+
+
+def _form(option: Option) -> _Form:
+    return _FORMS.get(type(option.type), _Form())
+
+
+def _opponents(graph: Statements, node: NamedNode, against: tuple[Opponent, ...]) -> Any:
+    return [
+        graph.about(
+            below(node, "opponent", rank),
+            HEP.Opponent,
+            {
+                SKOS.notation: opponent.id,
+                RDFS.label: opponent.name,
+                HEP.opponentKind: opponent.kind,
+                HEP.rank: rank,
+                HEP.standsFor: [thing("technique", t) for t in opponent.techniques],
+                HEP.isCounteredBy: [control_iri(c) for c in opponent.countered_by],
+            },
+        )
+        for rank, opponent in enumerate(against, 1)
+    ]
+
+
+def _recall_opponents(graph: Description, node: NamedNode, term: NamedNode) -> Any:
+    return tuple(
+        Opponent(
+            graph.one(opponent, SKOS.notation),
+            graph.one(opponent, RDFS.label),
+            graph.one(opponent, HEP.opponentKind),
+            recall_names(graph, opponent, HEP.standsFor),
+            recall_controls(graph, opponent, HEP.isCounteredBy),
+        )
+        for opponent in graph.ranked(node, term)
+    )
+
+
+_FORMS: dict[type, _Form] = {
+    types.Requirements: _Form(
+        lambda graph, node, levels: [
+            quantity(graph, node, HEP.Requirement, *each) for each in levels.items()
+        ],
+        lambda graph, node, term: recall_values(graph, by_dimension(graph, node, term)),
+    ),
+    types.NamedNumbers: _Form(
+        lambda graph, node, constants: figures(graph, node, asdict(constants)),
+        lambda graph, node, _: Constants(**recall_figures(graph, node)),
+    ),
+    types.Controls: _Form(lambda _, __, ids: list(map(control_iri, ids)), recall_controls),
+    types.Opponents: _Form(_opponents, _recall_opponents),
+}

@@ -1,0 +1,96 @@
+"""Each option is declared once, and everything that offers it follows."""
+
+import inspect
+import json
+
+import pytest
+import rdflib
+
+import heptad
+from heptad.checks.shacl import shapes_graph
+from heptad.cli.recommend import recommend as command
+from heptad.core.request import OPTIONS
+from heptad.inputs.profile import read_profile
+from heptad.knowledge.ontology import ontology_statements
+from heptad.planning.models import model_of
+from heptad.rdf.statements import Description
+from heptad.rdf.vocabulary import HEP, expanded
+from heptad.runs.requests import recall_request
+from heptad.web.schemas import PlanRequest
+
+NOT_THE_DEFAULT = {
+    "requirements": {"C": 0.1},
+    "preset": "small-office",
+    "have": ["AC-2"],
+    "include": ["CP-9"],
+    "exclude": ["AC-18"],
+    "against": ["T1498"],
+    "cost": "effort",
+    "curve": True,
+    "analyse": True,
+    "stability": 1,
+    "name": "Ours",
+    "paper": True,
+    "model": "peak",
+    "selector": "greedy",
+    "mode": "clustered",
+    "learner": "exp3",
+    "pool": "all",
+    "threshold": 0.5,
+    "budget": 9,
+    "seed": 3,
+    "rounds": 5,
+    "max_clusters": 2,
+    "constants": {"under_weight": 40},
+}
+
+
+def test_python_the_command_line_http_and_the_page_offer_the_same_options():
+    parameters = inspect.signature(heptad.recommend).parameters
+    assert parameters.keys() - {"profile", "workspace", "endpoint", "save"} == OPTIONS.keys()
+    assert all(parameters[name].default is None for name in OPTIONS)
+    assert {parameter.name for parameter in command.params} >= OPTIONS.keys()
+    assert PlanRequest.model_fields.keys() == OPTIONS.keys() == NOT_THE_DEFAULT.keys()
+    assert [option.name for option in heptad.choices().options] == list(OPTIONS)
+
+
+def test_recommend_passes_each_argument_on_under_its_own_name(monkeypatch):
+    def stop(given, _):
+        raise LookupError(given)
+
+    monkeypatch.setattr("heptad.api.recommending.read_request", stop)
+    arguments = {name: f"for {name}" for name in (*OPTIONS, "profile")}
+    with pytest.raises(LookupError) as caught:
+        heptad.recommend(**arguments)
+    assert caught.value.args == (arguments,)
+
+
+def test_each_option_comes_through_a_profile_and_http_and_back_from_the_run():
+    profile = heptad.InputFile("p.json", json.dumps(NOT_THE_DEFAULT).encode())
+    assert read_profile(profile).keys() == OPTIONS.keys()
+    made = heptad.recommend(**dict(PlanRequest(**NOT_THE_DEFAULT)))
+    assert heptad.recommend(profile=profile).request == made.request == made._run.request
+    for name in OPTIONS.keys() - {"paper"}:
+        assert made.request.value_of(name) != OPTIONS[name].default, name
+
+
+def test_a_run_that_lacks_a_setting_has_the_value_of_its_time():
+    run = heptad.recommend("C=0.1", paper=True, learner="exp3", pool="all", threshold=0.5)._run
+    newer = (HEP.model, HEP.selector, HEP.learner, HEP.pool, HEP.threshold)
+    older = Description(quad for quad in run.statements if quad.predicate not in newer)
+    settings = recall_request(older, run.iri).settings
+    assert (settings.model, settings.selector, settings.learner) == ("share", "exact", "hedge")
+    assert (settings.pool, settings.threshold) == ("software", 0)
+
+
+def test_each_term_is_in_the_ontology_and_each_model_is_a_module_that_the_shape_knows():
+    declared = {quad.subject for quad in ontology_statements()}
+    terms = [each.term for each in OPTIONS.values() if (each.term or "").startswith("hep:")]
+    assert set(map(expanded, terms)) <= declared
+    shapes = shapes_graph("runs")
+    listed = shapes.value(
+        rdflib.URIRef("https://w3id.org/heptad/shapes#RequestModel"), rdflib.SH["in"]
+    )
+    assert tuple(map(str, shapes.items(listed))) == OPTIONS["model"].choices
+    plans = [heptad.recommend("C=0.1", model=name) for name in OPTIONS["model"].choices]
+    assert len({model_of(plan.request.settings).coverage_meaning for plan in plans}) == len(plans)

@@ -1,0 +1,149 @@
+"""The Oxigraph server and Virtuoso give what the embedded store gives."""
+
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+
+import heptad
+from heptad.rdf.vocabulary import HEP
+from tests.conftest import ids, need, tool
+from tests.overlays.test_overlays import sheet
+from tests.rdf.test_queries import comparable, example_runs, parameters_of
+from tests.servers import free_port, oxigraph_server, virtuoso_server
+
+PASSWORD = "dba"
+
+
+@pytest.fixture(scope="module", params=["oxigraph", "virtuoso"])
+def store(request, tmp_path_factory):
+    """A store's query endpoint, and the workspace that has been published to it."""
+    folder = tmp_path_factory.mktemp(request.param)
+    if request.param == "oxigraph":
+        program = shutil.which("oxigraph", path=Path(sys.executable).parent)
+        server = oxigraph_server(need(program, "the package oxigraph"), folder)
+    else:
+        # The cap is below the 5,263 rows of one of the engine's queries.
+        server = virtuoso_server(tool("virtuoso", "usr", "bin", "virtuoso-t"), folder, rows=4000)
+    with server as url, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEPTAD_ENDPOINT_USER", "dba")
+        patch.setenv("HEPTAD_ENDPOINT_PASSWORD", PASSWORD)
+        workspace = folder / "workspace"
+        thirds = sheet("control,C,I\nSC-8,0.333333333333,0.666666666667\n", "thirds.csv")
+        heptad.add_overlay(thirds, workspace=workspace)
+        runs = [run.run for run in example_runs(workspace)]
+        assert heptad.publish(url, workspace=workspace).runs == tuple(runs)
+        yield url, workspace, runs
+
+
+def size(url):
+    query = {"query": "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } }"}
+    answer = httpx.get(url, params=query, headers={"Accept": "application/sparql-results+json"})
+    return answer.json()["results"]["bindings"][0]["n"]["value"]
+
+
+def test_publishing_twice_changes_nothing(store, cli):
+    url, workspace, _ = store
+    before = size(url)
+    assert "Nothing was sent" in cli("publish", url, "--workspace", workspace).out
+    assert size(url) == before
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"paper": True}, {"against": "APT29, T1498, spoofing", "have": "AC-2", "budget": 9}],
+)
+def test_the_same_plan_as_from_the_embedded_store_and_it_is_written_back(store, options):
+    url, workspace, _ = store
+    local = heptad.recommend(preset="enterprise", workspace=workspace, save=False, **options)
+    remote = heptad.recommend(preset="enterprise", endpoint=url, **options)
+    assert (remote.controls, remote.game, remote.knowledge) == (
+        local.controls,
+        local.game,
+        local.knowledge,
+    )
+    assert heptad.load_run(endpoint=url) == remote
+    for control in (ids(local)[0], "SC-32"):
+        there, here = heptad.explain(control, endpoint=url), heptad.explain(control, local)
+        assert there.to_dict() == here.to_dict() | {"run": remote.run}
+
+
+def test_every_named_query_gives_the_same_rows(store):
+    url, workspace, (other, run) = store
+    for question in (question for question in heptad.queries() if question.name != "runs"):
+        given = parameters_of(question)
+        given |= {
+            name: value
+            for name, value in (("run", run), ("other", other))
+            if name in question.parameters
+        }
+        there, here = (
+            heptad.query(question.name, given, **where).rows
+            for where in ({"endpoint": url}, {"workspace": workspace})
+        )
+        assert comparable(row.values() for row in there) == comparable(
+            row.values() for row in here
+        ), question.name
+
+
+def test_ad_hoc_queries_are_neither_cut_nor_rounded(store):
+    url = store[0]
+    uses = heptad.query("SELECT ?a ?t { ?a hep:uses ?t }", endpoint=url).rows
+    assert comparable(r.values() for r in uses) == comparable(
+        r.values() for r in heptad.query("SELECT ?a ?t { ?a hep:uses ?t }").rows
+    )
+    weight = heptad.query(
+        "SELECT ?w ?b { level:low hep:weight ?w . control:ac-3 hep:implementable ?b }", endpoint=url
+    )
+    assert weight.rows == [{"w": 1 / 3, "b": True}]
+    assert heptad.query("ASK { ?run a hep:Run }", endpoint=url).boolean is True
+    assert heptad.query("ASK { ?run a hep:Cost }", endpoint=url).boolean is False
+    built = heptad.query("CONSTRUCT WHERE { control:ac-3 hep:needs ?n }", endpoint=url)
+    assert HEP.needs.value.encode() in built.serialize("ntriples")
+
+
+def test_a_run_that_cannot_be_written_back_is_kept_and_can_be_sent(
+    store, cli, monkeypatch, workspace
+):
+    url = store[0]
+    with monkeypatch.context() as patch:
+        patch.setenv("HEPTAD_GRAPH_STORE", f"http://127.0.0.1:{free_port()}/store")
+        patch.setenv("HEPTAD_ENDPOINT_PASSWORD", "a-secret")
+        outcome = cli("recommend", "--require", "A=0.1", "--endpoint", url)
+    assert (outcome.status, "Start here" in outcome.out) == (1, True)
+    assert f"heptad publish {url} --runs-only" in outcome.err
+    (kept,) = (workspace / "runs").iterdir()
+    assert "a-secret" not in outcome.err + kept.read_text("utf-8")
+    digest = heptad.load_run(endpoint=url).knowledge
+    assert cli("publish", url, "--runs-only").status == 0
+    assert heptad.load_run(endpoint=url).run == kept.stem
+    assert heptad.recommend("A=0.1", endpoint=url, save=False).knowledge == digest
+
+
+def test_a_wrong_password_is_explained_and_not_repeated(store, cli, monkeypatch):
+    monkeypatch.setenv("HEPTAD_ENDPOINT_PASSWORD", "a-secret")
+    outcome = cli("recommend", "--require", "A=0.1", "--endpoint", store[0])
+    needs_one = store[0].endswith("/sparql")
+    assert (outcome.status, "HEPTAD_ENDPOINT_USER" in outcome.err) == (needs_one, needs_one)
+    assert "a-secret" not in outcome.err
+
+
+def test_a_store_that_is_silent_absent_or_no_store(cli, monkeypatch, web_server):
+    monkeypatch.setenv("HEPTAD_ENDPOINT_TIMEOUT", "1")
+    web_server.files["/sparql"] = b"<html>"
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        for url, status, message in (
+            (f"http://127.0.0.1:{silent.getsockname()[1]}/sparql", 1, "no answer within 1 s"),
+            (f"http://127.0.0.1:{free_port()}/sparql", 1, "cannot be reached"),
+            (f"{web_server.url}/sparql", 1, "Check the address"),
+            ("http://me:a-secret@127.0.0.1/sparql", 2, "has credentials"),
+        ):
+            outcome = cli("recommend", "--preset", "enterprise", "--endpoint", url)
+            assert (outcome.status, message in outcome.err, "a-secret" in outcome.err) == (
+                status,
+                True,
+                False,
+            )
