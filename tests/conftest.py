@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import json
 import os
@@ -10,6 +11,7 @@ from threading import Thread
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 import heptad
 from heptad import InputFile
@@ -54,8 +56,14 @@ def shared():
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
+    """The shipped graph is built once, and every process that a test starts finds it cached."""
     os.environ["HEPTAD_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ.pop("HEPTAD_WORKSPACE", None)
+    heptad.recommend("C=0.1", workspace=tmp_path_factory.mktemp("unused"), save=False)
+    # As in the command itself: more threads and more collections only cost time.
+    gc.set_threshold(200_000)
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ def java():
     need(shutil.which("java"), "Java")
 
 
+@pytest.mark.slow
 def test_the_reasoner_finds_what_the_queries_select(java, web_server):
     found = heptad.reason(ttl(f"<urn:mine> a owl:Ontology ; owl:imports <{web_server.url}/x> ."))
     selected = defaultdict(set)
@@ -36,6 +37,7 @@ def test_the_reasoner_finds_what_the_queries_select(java, web_server):
         assert inferred[name] == {(row["a"], row["b"]) for row in rows}
 
 
+@pytest.mark.slow
 def test_a_planted_contradiction_is_named(java, cli, tmp_path):
     planted = (
         "control:ac-2 hep:effort 3e0 ; hep:needs control:ac-3 . control:ac-2.1 a hep:Control ."
@@ -50,6 +52,7 @@ def test_a_planted_contradiction_is_named(java, cli, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_ontology_and_a_run_are_consistent_with_prov_and_skos(java, shared, example):  # noqa: F811
     folder = shared / "samples" / "w3c"
     theirs = [

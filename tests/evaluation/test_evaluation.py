@@ -29,6 +29,7 @@ def evaluation():
     return heptad.evaluate(**SMALL, jobs=2)
 
 
+@pytest.mark.slow
 def test_reference_values_under_peak(catalogue):
     """A prototype's means over 200 other draws, within three standard errors of a difference."""
     found = {"greedy": [], "exact": []}

@@ -11,6 +11,7 @@ import pytest
 from tests.conftest import COMMAND
 from tests.inputs.test_readers import workbook
 
+pytestmark = pytest.mark.slow
 HAVE = ("recommend", "--preset", "enterprise", "--have")
 OVERLAY = ("overlay", "add")
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"

@@ -15,6 +15,7 @@ from tests.overlays.test_overlays import sheet
 from tests.rdf.test_queries import comparable, example_runs, parameters_of
 from tests.servers import free_port, oxigraph_server, virtuoso_server
 
+pytestmark = pytest.mark.slow
 PASSWORD = "dba"
 
 

@@ -104,6 +104,7 @@ def test_an_output_file_keeps_its_link_and_its_permissions(cli, workspace, tmp_p
     assert received.result() == private.read_bytes() != b""
 
 
+@pytest.mark.slow
 def test_twenty_at_once_in_a_new_workspace(tmp_path):
     def recommend(number):
         return spawn(tmp_path, *SMALL, "--name", number, "--format", "json").json

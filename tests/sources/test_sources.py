@@ -127,6 +127,7 @@ def test_a_missing_source_is_named(cli, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_labels_that_break_a_shape_write_nothing(shared, tmp_path):
     labels = shutil.copytree(DATA / "labels", tmp_path / "labels")
     text = (labels / "controls.csv").read_bytes()
@@ -145,6 +146,7 @@ def test_d3fend_counts(facts, dropped):
     assert any(row.endswith("D3-MAC") for row in left_out)
 
 
+@pytest.mark.slow
 def test_another_ctid_release_is_one_command_with_a_readable_difference(shared, cli, tmp_path):
     def pairs(version):
         path = next((shared / "sources" / "ctid").glob(f"*{version}*"))
@@ -164,6 +166,7 @@ def test_another_ctid_release_is_one_command_with_a_readable_difference(shared, 
     assert spawn(tmp_path, "recommend", "--preset", "enterprise", HEPTAD_DATA="old").status == 0
 
 
+@pytest.mark.slow
 def test_a_control_without_labels_is_left_out_and_reported(shared, tmp_path):
     labels = shutil.copytree(DATA / "labels", tmp_path / "labels")
     lines = (labels / "controls.csv").read_bytes().splitlines(keepends=True)
@@ -181,6 +184,7 @@ def mirror(shared, web_server):
     return web_server
 
 
+@pytest.mark.slow
 def test_pinned_sources_are_downloaded_once(mirror, tmp_path):
     built = heptad.build_dataset(tmp_path / "in", output=tmp_path / "out", mirror=mirror.url)
     assert (built.folder / "ds8.csv").read_bytes() == (DATA / "ds8.csv").read_bytes()

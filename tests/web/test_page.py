@@ -13,6 +13,7 @@ from tests.overlays.test_overlays import sheet
 from tests.servers import heptad_server
 from tests.web.browser import DESKTOP, PHONE, chromium, opened, serious_findings, settled
 
+pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b> &amp;"
 
 

@@ -112,6 +112,7 @@ def test_beyond_loopback_needs_a_token(cli, workspace):
         assert client.get("/", params={"token": TOKEN}, follow_redirects=True).status_code == 200
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(client, tmp_path):
     program = need(shutil.which("schemathesis", path=Path(sys.executable).parent), "Schemathesis")
     client.post("/api/runs", json={"requirements": {"A": 0.1}})

@@ -113,7 +113,7 @@ def add_overlay(
         raise InputError(f"{sources}: it says nothing that can be used. Check the file. {causes}")
     result = _result(storage, info, storage.knowledge, trial.knowledge, found)
     if not dry_run:
-        storage.overlay_folder.put(overlay, storage.overlay_files)
+        storage.put_overlay(overlay, trial.knowledge)
     return result
 
 

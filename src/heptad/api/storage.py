@@ -31,6 +31,13 @@ _recent: dict[str, Knowledge] = {}
 _uncached: set[str] = set()
 
 
+def _remember(key: str, knowledge: Knowledge) -> None:
+    _recent.pop(key, None)
+    _recent[key] = knowledge
+    for old in list(_recent)[:-_REMEMBERED]:
+        _recent.pop(old, None)
+
+
 class Storage:
     """The shipped data, and the workspace if one is given; or else a shared store."""
 
@@ -93,10 +100,15 @@ class Storage:
         if knowledge is None:
             knowledge = Knowledge.of(build(*read_data(DATA), overlays())).unloaded()
             _uncached.add(key)
-        _recent[key] = knowledge
-        for old in list(_recent)[:-_REMEMBERED]:
-            _recent.pop(old, None)
+        _remember(key, knowledge)
         return knowledge
+
+    def put_overlay(self, overlay: Overlay, resulting: Knowledge) -> None:
+        """Keep an overlay, and the knowledge that its trial built, which spares a second build."""
+        files = self.overlay_folder.put(overlay, self.overlay_files)
+        key, knowledge = cache.fingerprint(DATA, files.values()), resulting.unloaded()
+        _remember(key, knowledge)
+        cache.keep(key, knowledge)
 
     def keep_cache(self) -> None:
         """Call once the work has succeeded. Without a workspace, Heptad writes nothing at all."""

@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from heptad.api.overlays import ValidationError, add_overlay
 from heptad.api.storage import Storage, WorkspacePath
@@ -13,6 +14,7 @@ from heptad.checks.shacl import check
 from heptad.core.errors import StorageError
 from heptad.core.text import counted
 from heptad.files.reading import InputFile
+from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.terms import term_faults
 from heptad.rdf.parsing import FORMATS, parse_rdf
 from heptad.rdf.store import EmbeddedStore
@@ -71,8 +73,14 @@ def _file(storage: Storage, file: InputFile) -> ValidationReport:
     return replace(report, findings=(*faults, *report.findings))
 
 
+@lru_cache(maxsize=1)
+def _knowledge(knowledge: Knowledge) -> ValidationReport:
+    """It never changes, so a program that validates after each run pays for it once."""
+    return _report(("the knowledge",), knowledge.store, ("knowledge", "ontology"))
+
+
 def _workspace(storage: Storage) -> Iterator[ValidationReport]:
-    yield _report(("the knowledge",), storage.knowledge.store, ("knowledge", "ontology"))
+    yield _knowledge(storage.knowledge)
     by_knowledge = defaultdict(list)
     for name in storage.run_ids():
         run = storage.workspace.open_run(name)

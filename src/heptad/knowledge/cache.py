@@ -39,9 +39,11 @@ def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
 def cached(key: str) -> Knowledge | None:
     """The knowledge built from these inputs, if it is there and whole."""
     try:
-        checksum, _, content = (_folder() / f"{key}.graph").read_bytes().partition(b"\n")
+        checksum, _, content = (path := _folder() / f"{key}.graph").read_bytes().partition(b"\n")
     except OSError:
         return None
+    with suppress(OSError):
+        os.utime(path)  # What is in use is the last to be dropped.
     if checksum != _checksum(content):
         return None
     return Knowledge(*marshal.loads(content))

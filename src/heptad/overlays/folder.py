@@ -56,10 +56,11 @@ class OverlayFolder:
             )
         return name
 
-    def put(self, overlay: Overlay, checked_against: Files) -> None:
-        """Add or replace one."""
+    def put(self, overlay: Overlay, checked_against: Files) -> Files:
+        """Add or replace one, and return the files as they then are."""
         with self._unchanged(checked_against):
             self._workspace.write(self._path(overlay.name), turtle(overlay.statements))
+            return self.files()
 
     def remove(self, name: str, checked_against: Files) -> None:
         """Delete one."""

@@ -59,6 +59,8 @@ def harvest_sources(
     harvest, manifest = Harvest(), {}
     for source in SOURCES:
         path = chosen.get(source.name) or _find(source, label_folder if source.is_label else folder)
+        if source.name == "attack" and source.name not in chosen:
+            path = _mapped_release(folder) or path
         file = InputFile.open(path)
         source.read(file, harvest)
         digest = hashlib.sha256(file.data).hexdigest()
@@ -78,3 +80,11 @@ def _find(source: Source, folder: Path) -> Path:
             f"Put one named like {source.pattern}, plain or gzipped, in that folder or below it."
         )
     return max(found, key=lambda path: ([int(n) for n in re.findall(r"\d+", path.name)], path))
+
+
+def _mapped_release(folder: Path) -> Path | None:
+    """The scores join ATT&CK to CTID's mapping, so a release that is not yet mapped must wait."""
+    (mapping,) = (source for source in SOURCES if source.name == "ctid")
+    version = re.search(r"attack-([\d.]+)-", _find(mapping, folder).name)
+    found = folder.rglob(f"enterprise-attack-{version[1]}.json*") if version else ()
+    return min(found, default=None)
