@@ -59,8 +59,8 @@ def enlarge(folder: Path, times: int, pool: set[str]) -> None:
 
 def round_cost(data: Path) -> float:
     """Microseconds for each further round of Hedge."""
-    pool = Pool.of(extract_catalogue(build(*read_data(data))), Settings())
-    payoffs = tabulate(pool.maid(pool.members, Settings()), Constants())
+    pool = Pool.of(extract_catalogue(build(*read_data(data))), Settings("share"))
+    payoffs = tabulate(pool.maid(pool.members, Settings("share")), Constants())
     short, long = medians(
         *(partial(explore, payoffs, REQUIRED, "hedge", 0, n) for n in (200, 2200))
     )

@@ -39,7 +39,7 @@ def try_install(kind: str, folder: Path) -> None:
 
     subprocess.run([*install, f"heptad @ {source}"], check=True)
     plan = json.loads(heptad("recommend", "--preset", "enterprise", "--format", "json"))
-    assert plan["controls"] and plan["optimal"]
+    assert plan["steps"][0]["control"] == "IA-2(1)"
     heptad("validate")
     assert plan["run"].encode() in heptad("export", "--format", "html")
     refused = subprocess.run([programs / "heptad", "serve"], capture_output=True, timeout=60)

@@ -78,6 +78,12 @@ def catalogue(knowledge):
 
 @pytest.fixture(scope="session")
 def enterprise():
+    return by_share(preset="enterprise")
+
+
+@pytest.fixture(scope="session")
+def advice():
+    """The same under the default model."""
     return heptad.recommend(preset="enterprise")
 
 
@@ -176,3 +182,10 @@ def spawn(folder, *arguments, **environment):
 
 def ids(plan):
     return [control.id for control in plan.controls]
+
+
+def by_share(*requirements, **options):
+    """A plan under `share`, unless the options name another model."""
+    return heptad.recommend(
+        *requirements, **({} if options.get("paper") else {"model": "share"}) | options
+    )

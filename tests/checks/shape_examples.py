@@ -24,7 +24,62 @@ def case(shape, change, node, *arguments, fails=None, also=()):
 SI4, SHARE, SCORE = "control:si-4", "share:si-4_integrity", "score:si-4_tec"
 STEP, PLAN, REQUEST = "<RUN/recommendation/si-4>", "<RUN/plan>", "<RUN/request>"
 
+EFFECT, RANSOMWARE = "effect:si-4_intrusion-unnoticed", "scenario:ransomware"
+
+
+def iri(kind, name):
+    return f"<https://w3id.org/heptad/id/{kind}/{name}>"
+
+
+ENTRY, STAGE = iri("entry", "ransomware_stolen-password"), iri("stage", "ransomware_spread")
+HARM, COUNT = iri("harm", "ransomware_integrity_no-restore"), iri("incidents", "health_ransomware")
+_OTHER_FIXED = """denial-of-service payment-fraud supplier-breach interception plant-attack
+    no-trail denial overreach"""
+
 EXAMPLES = [
+    case("ScenarioHostile", drop, RANSOMWARE, "hep:hostile"),
+    case("ScenarioLoss", drop, RANSOMWARE, "hep:hasLoss"),
+    case("ScenarioUnreported", put, RANSOMWARE, "hep:unreported", "0e0"),
+    case("ScenarioFixedShare", put, "scenario:outage", "hep:fixedShare", "-1e0"),
+    case("OnlyScenariosHavePaths", add, "scenario:none", "hep:hostile", "true"),
+    case("PartOfAWhole", put, STAGE, "hep:value", "25e0"),
+    case("Magnitude", put, COUNT, "hep:value", "-1e0"),
+    case("BeginsWithAnEntry", put, ENTRY, "hep:hasEvent", "event:no-restore"),
+    case("PassesAStage", put, STAGE, "hep:hasEvent", "event:no-restore"),
+    case("EndsInAHarm", put, HARM, "hep:hasEvent", "event:spread"),
+    case("AboutAScenario", put, COUNT, "hep:hasScenario", "scenario:none"),
+    case("EventKind", add, "event:spread", "a", "hep:Harm"),
+    case("InASector", put, "preset:payments", "hep:isInSector", "sector:none"),
+    case("AnswersASituation", add, "preset:payments", "hep:answersNoTo", "situation:none"),
+    case("StaffCount", put, "preset:payments", "hep:staff", "0"),
+    case("BasicsTier", put, "preset:payments", "hep:basics", '"some"'),
+    case("EntriesSumToOne", put, ENTRY, "hep:value", "0.9e0", fails=RANSOMWARE),
+    case("HarmsSumToOne", put, HARM, "hep:value", "0.9e0", fails=RANSOMWARE),
+    case("ScenarioHappens", drop, "scenario:outage", "hep:fixedShare"),
+    case(
+        "FixedSharesLeaveRoom",
+        put,
+        "scenario:outage",
+        "hep:fixedShare",
+        "0.99e0",
+        also=[("FixedSharesLeaveRoom", f"scenario:{name}") for name in _OTHER_FIXED.split()],
+    ),
+    case("EachEventOnce", put, STAGE, "hep:hasEvent", "event:tools-run", fails=RANSOMWARE),
+    case("EffectStrength", put, EFFECT, "hep:value", "1e0"),
+    case("EffectRange", put, EFFECT, "hep:valueHigh", "35e0"),
+    case("EffectEvent", put, EFFECT, "hep:hasEvent", "event:none"),
+    case("OnlySafeguardsAct", add, "control:zz-1", "hep:reliesOn", SI4),
+    case("OnlyWorkHasACost", add, "control:zz-1", "hep:days", "1e0"),
+    case("Days", put, SI4, "hep:days", "-1e0"),
+    case("Dollars", put, SI4, "hep:dollars", '"free"'),
+    case("DaysRange", put, SI4, "hep:daysLow", "-1e0"),
+    case("LeadsToASafeguard", add, "basics:core", "hep:callsFor", "control:ac-13"),
+    case("NoCircularReliance", add, "control:ia-4", "hep:reliesOn", "control:ia-5"),
+    case("StepControl", drop, "<RUN/step/1>", "hep:leadsTo"),
+    case("LossShare", put, "<RUN/step/1>", "hep:lossCut", "2e0"),
+    case(
+        "StepsAreRecommended", add, "<RUN/step/1>", "hep:putsInPlace", "control:si-4.1", fails=PLAN
+    ),
     case("OneName", add, SI4, "rdfs:label", '"A second title"'),
     case("OneNotation", drop, "family:si", "skos:notation"),
     case("NotationMatchesIri", put, SI4, "skos:notation", '"SI-04"'),

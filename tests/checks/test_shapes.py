@@ -20,7 +20,8 @@ from tests.conftest import peer
 @pytest.fixture(scope="module")
 def example(knowledge):
     """A small run, the ontology, an enhancement and a withdrawn control, with all they refer to."""
-    run = heptad.recommend(preset="enterprise", threshold=0.8, budget=20)._run
+    options = {"threshold": 0.8, "include": "SI-4", "sector": "health", "budget": 20}
+    run = heptad.recommend("A=0.05", **options)._run
     others = [knowledge.store.match(control_iri(name)) for name in ("SI-4(1)", "AC-13")]
     start = [
         *ontology_statements(),
@@ -36,7 +37,8 @@ def changed(example, update):
 
 
 def spelt(example, node):
-    return f"<{node.replace(example[0], 'RUN')}>" if example[0] in node else short(node)
+    is_whole = example[0] in node or short(node) == node
+    return f"<{node.replace(example[0], 'RUN')}>" if is_whole else short(node)
 
 
 def failures(example, store):
@@ -49,12 +51,14 @@ def test_the_example_passes_every_shape(example):
     assert failures(example, EmbeddedStore(example[1])) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", EXAMPLES, ids=lambda case: case[0])
 def test_a_change_fails_exactly_its_shape_on_exactly_its_node(example, case):
     shape, node, update, *others = case
     assert failures(example, changed(example, update)) == {(shape, node), *others}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [None, *EXAMPLES], ids=lambda case: case[0] if case else "valid")
 def test_a_second_engine_agrees(example, case):
     store = changed(example, case[2]) if case else EmbeddedStore(example[1])
@@ -81,9 +85,9 @@ def test_every_shape_has_an_example():
     assert {local_name(str(shape)) for shape in shapes} == {case[0] for case in EXAMPLES}
 
 
-def test_every_term_in_use_is_declared(knowledge, enterprise):
+def test_every_term_in_use_is_declared(knowledge, enterprise, advice):
     declared = {quad.subject.value for quad in ontology_statements()}
-    quads = [*knowledge.statements(), *enterprise._run.statements]
+    quads = [*knowledge.statements(), *enterprise._run.statements, *advice._run.statements]
     used = {term.value for quad in quads for term in (quad.predicate, quad.object)}
     for path in (*QUERIES.rglob("*.rq"), *SHAPES.rglob("*.ttl")):
         used |= {HEP.iri + name for name in re.findall(r"hep:(\w+)", path.read_text("utf-8"))}

@@ -8,7 +8,9 @@ from tests.conftest import spawn
 
 
 def test_the_plan_reads_at_eighty_columns_in_a_pipe(tmp_path):
-    outcome = spawn(tmp_path, "recommend", "--preset", "enterprise", "--budget", "20")
+    outcome = spawn(
+        tmp_path, "recommend", "--preset", "enterprise", "--budget", "20", "--model", "share"
+    )
     sections = ["achieved required", "not a probability", "Start here", "10. ", "Then", "Unmet"]
     positions = [outcome.out.index(section) for section in sections]
     assert positions == sorted(positions)
@@ -16,6 +18,22 @@ def test_the_plan_reads_at_eighty_columns_in_a_pipe(tmp_path):
     assert "\x1b" not in outcome.out
     assert outcome.out.count("Why: ") == 20
     assert outcome.err.startswith("Saved run ")
+
+
+def test_a_risk_plan_opens_with_what_could_go_wrong(cli, advice):
+    outcome = cli("recommend", "--preset", "enterprise")
+    sections = ["29 steps", "What could go wrong", "Start here", " 1. IA-2(1)", "Then", "29. "]
+    sections += ["Next, though", "What stays open", "achieved required", "An AI model estimated"]
+    positions = [outcome.out.index(section) for section in sections]
+    assert positions == sorted(positions)
+    assert all(step.reason in outcome.flat for step in advice.steps)
+    assert max(map(len, outcome.out.splitlines())) <= 80
+    assert "adversary activity" not in outcome.flat
+
+
+def test_a_budget_that_buys_nothing_says_what_the_first_step_costs(cli):
+    outcome = cli("recommend", "--preset", "enterprise", "--budget", "0.5 days")
+    assert "The first, IA-2(1), takes 4 controls and about 12 days and $500." in outcome.flat
 
 
 def test_an_ascii_terminal_gets_ascii_bars(tmp_path):
@@ -41,7 +59,7 @@ def test_json_has_the_fixed_keys(cli):
 
 
 def test_csv_and_markdown_have_a_row_per_control(cli):
-    arguments = ("recommend", "--preset", "enterprise", "--no-save", "--format")
+    arguments = ("recommend", "--preset", "enterprise", "--model", "share", "--no-save", "--format")
     rows = list(csv.DictReader(io.StringIO(cli(*arguments, "csv").out)))
     markdown = cli(*arguments, "markdown").out
     assert len(rows) == 42
@@ -76,6 +94,20 @@ def test_no_requirements_shows_how_to_give_them(cli, tmp_path):
         ("--preset enterprise --paper --model share", "Drop one"),
         ("--preset enterprise --constant w=1", "not known"),
         ("--preset enterprise --format pdf", "not known"),
+        ("--preset enterprise --model risk --selector exact", "no choice of selector"),
+        ("--preset enterprise --model risk --cost effort", "not effort"),
+        ("--preset enterprise --sector helth", "Did you mean health?"),
+        ("--preset enterprise --staff 0", "out of range"),
+        ("--preset enterprise --situation plant=perhaps", "neither yes nor no"),
+        ("--preset enterprise --situation plants=yes", "Did you mean plant?"),
+        ("--preset enterprise --scenario ransomware", "has no weight"),
+        ("--preset enterprise --scenario ransomware=-1", "out of range"),
+        ("--preset enterprise --budget 50%", "not a budget"),
+        ("--preset enterprise --budget 3months", "unit"),
+        ("--preset enterprise --budget €500", "US dollars"),
+        ("--preset enterprise --model share --budget $5,000", "bare number"),
+        ("--preset enterprise --model share --against ransomware", "only the risk model"),
+        ("--against plant-attack", "plant=yes"),
         ("--preset enterprise --frobnicate", "No such option"),
     ],
 )
@@ -111,7 +143,7 @@ def test_explain_shows_the_reason_and_the_standing_of_each_number(cli):
 
 @pytest.mark.parametrize(
     ("control", "message"),
-    [("AC-13", "replaced by AC-2 and AU-6"), ("AC-99", "Did you mean"), ("AC-2(1)", "Use AC-2")],
+    [("AC-13", "replaced by AC-2 and AU-6"), ("AC-99", "Did you mean"), ("AC-2 b", "Use AC-2")],
 )
 def test_explain_helps_with_a_wrong_id(cli, control, message):
     outcome = cli("explain", control)

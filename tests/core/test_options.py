@@ -25,23 +25,34 @@ NOT_THE_DEFAULT = {
     "include": ["CP-9"],
     "exclude": ["AC-18"],
     "against": ["T1498"],
-    "cost": "effort",
+    "cost": {"CP-9": {"days": 2}},
     "curve": True,
     "analyse": True,
     "stability": 1,
     "name": "Ours",
-    "paper": True,
-    "model": "peak",
-    "selector": "greedy",
     "mode": "clustered",
     "learner": "exp3",
-    "pool": "all",
+    "pool": "software",
     "threshold": 0.5,
-    "budget": 9,
+    "budget": 30,
     "seed": 3,
     "rounds": 5,
     "max_clusters": 2,
     "constants": {"under_weight": 40},
+    "budget_unit": "days",
+    "sector": "health",
+    "staff": 30,
+    "situation": {"plant": True, "terminals": False},
+    "scenario": {"ransomware": 2},
+    "basics": "full",
+    "day_rate": 900,
+}
+OF_THE_OTHER_MODELS = {
+    "requirements": {"C": 0.1},
+    "paper": True,
+    "model": "peak",
+    "selector": "greedy",
+    "pool": "all",
 }
 
 
@@ -50,7 +61,11 @@ def test_python_the_command_line_http_and_the_page_offer_the_same_options():
     assert parameters.keys() - {"profile", "workspace", "endpoint", "save"} == OPTIONS.keys()
     assert all(parameters[name].default is None for name in OPTIONS)
     assert {parameter.name for parameter in command.params} >= OPTIONS.keys()
-    assert PlanRequest.model_fields.keys() == OPTIONS.keys() == NOT_THE_DEFAULT.keys()
+    assert (
+        PlanRequest.model_fields.keys()
+        == OPTIONS.keys()
+        == {*NOT_THE_DEFAULT, *OF_THE_OTHER_MODELS}
+    )
     assert [option.name for option in heptad.choices().options] == list(OPTIONS)
 
 
@@ -66,20 +81,24 @@ def test_recommend_passes_each_argument_on_under_its_own_name(monkeypatch):
 
 
 def test_each_option_comes_through_a_profile_and_http_and_back_from_the_run():
-    profile = heptad.InputFile("p.json", json.dumps(NOT_THE_DEFAULT).encode())
-    assert read_profile(profile).keys() == OPTIONS.keys()
-    made = heptad.recommend(**dict(PlanRequest(**NOT_THE_DEFAULT)))
-    assert heptad.recommend(profile=profile).request == made.request == made._run.request
-    for name in OPTIONS.keys() - {"paper"}:
-        assert made.request.value_of(name) != OPTIONS[name].default, name
+    changed = {"paper"}
+    for given in (NOT_THE_DEFAULT, OF_THE_OTHER_MODELS):
+        profile = heptad.InputFile("p.json", json.dumps(given).encode())
+        assert read_profile(profile).keys() == given.keys()
+        made = heptad.recommend(**dict(PlanRequest(**given)))
+        assert heptad.recommend(profile=profile).request == made.request == made._run.request
+        changed |= {
+            n for n in given.keys() - changed if made.request.value_of(n) != OPTIONS[n].default
+        }
+    assert changed == OPTIONS.keys()
 
 
 def test_a_run_that_lacks_a_setting_has_the_value_of_its_time():
     run = heptad.recommend("C=0.1", paper=True, learner="exp3", pool="all", threshold=0.5)._run
-    newer = (HEP.model, HEP.selector, HEP.learner, HEP.pool, HEP.threshold)
+    newer = (HEP.model, HEP.learner, HEP.pool, HEP.threshold)
     older = Description(quad for quad in run.statements if quad.predicate not in newer)
     settings = recall_request(older, run.iri).settings
-    assert (settings.model, settings.selector, settings.learner) == ("share", "exact", "hedge")
+    assert (settings.model, settings.learner, settings.situation) == ("share", "hedge", {})
     assert (settings.pool, settings.threshold) == ("software", 0)
 
 

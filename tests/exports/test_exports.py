@@ -15,6 +15,7 @@ from pyoxigraph import RdfFormat, parse
 import heptad
 from heptad.exports.formats import FORMATS
 from heptad.exports.rdf import standalone
+from heptad.knowledge.iris import control_slug
 from heptad.rdf.store import EmbeddedStore
 from heptad.rdf.vocabulary import PREFIXES
 from tests.conftest import ids, tool
@@ -42,7 +43,7 @@ def own(tmp_path_factory):
     ]
     csv.writer(text := io.StringIO()).writerows(rows)
     heptad.add_overlay(sheet(text.getvalue()), workspace=workspace)
-    options = {"include": "OUR-1", "against": "T1498", "threshold": 0.8, "name": TITLE}
+    options = {"include": "OUR-1, SI-4", "against": "T1498", "threshold": 0.8, "name": TITLE}
     return heptad.recommend({"C": 1 / 30}, workspace=workspace, **options)
 
 
@@ -99,11 +100,12 @@ def check_schema(shared, kind, document):
 
 
 @pytest.mark.parametrize("kind", ["profile", "component"])
-def test_oscal_is_valid_stable_and_carries_reasons_and_own_controls(shared, own, enterprise, kind):
-    check_schema(shared, kind, json.loads(text := heptad.export(f"oscal-{kind}", enterprise)))
-    assert all(f'"{control.id.lower()}"'.encode() in text for control in enterprise.controls)
-    assert enterprise.controls[5].reason.encode() in text
-    assert text == heptad.export(f"oscal-{kind}", enterprise)
+def test_oscal_is_valid_stable_and_carries_reasons_and_own_controls(shared, own, advice, kind):
+    check_schema(shared, kind, json.loads(text := heptad.export(f"oscal-{kind}", advice)))
+    assert all(f'"{control_slug(control.id)}"'.encode() in text for control in advice.controls)
+    assert b'"ia-2.1"' in text
+    assert advice.controls[5].reason.encode() in text
+    assert text == heptad.export(f"oscal-{kind}", advice)
 
     check_schema(shared, kind, document := json.loads(heptad.export(f"oscal-{kind}", own)))
     (resource,) = next(iter(document.values()))["back-matter"]["resources"]
@@ -114,7 +116,7 @@ def test_oscal_is_valid_stable_and_carries_reasons_and_own_controls(shared, own,
 
 
 def test_trestle_resolves_the_profile_to_exactly_the_recommended_controls(
-    shared, enterprise, own, tmp_path
+    shared, advice, own, tmp_path
 ):
     trestle = tool("trestle", "bin", "trestle")
 
@@ -124,7 +126,7 @@ def test_trestle_resolves_the_profile_to_exactly_the_recommended_controls(
     run("init")
     catalogue = next((shared / "sources").glob("sp800-53/*catalog*"))
     (tmp_path / "catalog.json").write_bytes(gzip.decompress(catalogue.read_bytes()))
-    for name, plan in (("enterprise", enterprise), ("own", own)):
+    for name, plan in (("advice", advice), ("own", own)):
         document = json.loads(heptad.export("oscal-profile", plan))
         document["profile"]["imports"][0]["href"] = "trestle://catalog.json"
         (tmp_path / "profiles" / name).mkdir()
@@ -134,17 +136,19 @@ def test_trestle_resolves_the_profile_to_exactly_the_recommended_controls(
             "catalog"
         ]
         controls = [control for group in resolved["groups"] for control in group["controls"]]
-        assert {control["id"].upper() for control in controls} == set(ids(plan)) - {"OUR-1"}
-        assert not any(control.get("controls") for control in controls)
+        controls += [each for control in controls for each in control.get("controls", ())]
+        assert {control["id"] for control in controls} == set(map(control_slug, ids(plan))) - {
+            "our-1"
+        }
         assert all("recommendation" in [part["name"] for part in c["parts"]] for c in controls)
 
 
-def test_a_planned_component_is_not_read_back_as_in_place(enterprise):
+def test_a_planned_component_is_not_read_back_as_in_place(advice):
     def in_place(format):
-        file = heptad.InputFile("plan.json", heptad.export(format, enterprise))
+        file = heptad.InputFile("plan.json", heptad.export(format, advice))
         return set(heptad.recommend("C=0.1", have=file).request.have)
 
-    assert (in_place("oscal-component"), in_place("oscal-profile")) == (set(), set(ids(enterprise)))
+    assert (in_place("oscal-component"), in_place("oscal-profile")) == (set(), set(ids(advice)))
 
 
 def test_the_layer_shows_the_depth_of_mitigation(enterprise):

@@ -7,7 +7,7 @@ from heptad.game import equilibria
 from heptad.game.exploration import play
 from heptad.game.normal_form import NormalForm
 from heptad.runs.workspace import Workspace
-from tests.conftest import peer
+from tests.conftest import by_share, peer
 from tests.core.test_metrics import USE_CASE
 from tests.game.oracle import expected_draw
 from tests.game.test_game import game_of
@@ -91,7 +91,7 @@ def test_learners_find_the_known_answers(learner):
 
 @pytest.mark.parametrize("model", ["peak", "share"])
 def test_a_runs_equilibria_are_stable_by_the_papers_equations(catalogue, workspace, model):
-    made = heptad.recommend(preset="enterprise", model=model, analyse=True, workspace=workspace)
+    made = by_share(preset="enterprise", model=model, analyse=True, workspace=workspace)
     _, oracle = game_of(catalogue, model=model)
     draws = [expected_draw(node.score) for node in oracle.nodes]
     levels = ["none", "low", "moderate", "high"]

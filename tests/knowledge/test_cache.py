@@ -22,6 +22,7 @@ def test_the_key_follows_the_code_and_the_data_wherever_they_are(
     before = fingerprint(resources.DATA)
     copy = shutil.copytree(getattr(resources, folder), tmp_path / "copy")
     monkeypatch.setattr(resources, folder, copy)
+    monkeypatch.setattr(resources, "SHIPPED_DATA", resources.DATA)
     assert fingerprint(resources.DATA) == before
     (copy / file).parent.mkdir(parents=True, exist_ok=True)
     (copy / file).write_text("changed")

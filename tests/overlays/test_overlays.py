@@ -10,7 +10,7 @@ from heptad import Change, InputError, InputFile, ValidationError
 from heptad.api.storage import Storage
 from heptad.files.resources import DATA
 from heptad.rdf.vocabulary import PREFIXES
-from tests.conftest import ROOT, ids
+from tests.conftest import ROOT, by_share, ids
 from tests.inputs.test_readers import ordinary_forms, workbook
 
 EXAMPLES = ROOT / "examples" / "overlays"
@@ -40,9 +40,9 @@ def stated(result):
 
 
 def test_new_shares_replace_all_seven_and_removal_restores_the_state(add, workspace, knowledge):
-    before = heptad.recommend({"privacy": 0.2}, workspace=workspace)
+    before = by_share({"privacy": 0.2}, workspace=workspace)
     result = add(sheet("control,privacy\nSI-3,1\n"), author="The platform team")
-    found = heptad.explain("SI-3", heptad.recommend({"privacy": 0.2}, workspace=workspace))
+    found = heptad.explain("SI-3", by_share({"privacy": 0.2}, workspace=workspace))
     assert [(s.id, s.value, s.standing) for s in found.shares] == [("privacy", 1, "user-asserted")]
     assert (found.shares[0].source, found.justification) == ("Overlay mine: mine.csv", None)
     assert "SI-3" in result.effect.added
@@ -59,7 +59,7 @@ def test_new_shares_replace_all_seven_and_removal_restores_the_state(add, worksp
 
 def test_the_example_adds_a_control_a_preset_and_a_partial_score(add, workspace):
     add(EXAMPLES / "acme.ttl")
-    assert "ACME-1" in ids(heptad.recommend(preset="acme", workspace=workspace))
+    assert "ACME-1" in ids(by_share(preset="acme", workspace=workspace))
     row = ds8(workspace)["ACME-1"]
     parts = [float(row[f"score_{name}"]) for name in ("attack", "expert", "stride", "audit")]
     assert parts[1:] == [0.78461, 1, 1]
@@ -118,6 +118,7 @@ def test_an_overlay_that_another_depends_on_stays(add, workspace):
     assert len(heptad.list_overlays(workspace=workspace)) == 2
 
 
+@pytest.mark.slow
 def test_whole_things_can_be_retracted(add, workspace):
     add(EXAMPLES / "acme.ttl")
     things = "control:ac-18, preset:payments, measure:audit"
@@ -253,6 +254,7 @@ def test_every_ordinary_form_of_a_sheet_gives_the_same_overlay(knowledge):
     assert len({tuple(values(data)) for data in forms.values()}) == 1
 
 
+@pytest.mark.slow
 def test_an_exported_dataset_comes_back_unchanged(add, workspace, tmp_path):
     other = tmp_path / "other"
     heptad.add_overlay(EXAMPLES / "acme.ttl", EXAMPLES / "mappings.sssom.tsv", workspace=other)
@@ -263,6 +265,7 @@ def test_an_exported_dataset_comes_back_unchanged(add, workspace, tmp_path):
     assert heptad.export_dataset(workspace=workspace) == exported
 
 
+@pytest.mark.slow
 def test_our_own_ds8_changes_no_fact(add):
     assert add(DATA / "ds8.csv", dataset=True, dry_run=True).changes == ()
 

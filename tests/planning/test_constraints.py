@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import heptad
 from heptad.files.resources import DATA
-from tests.conftest import ROOT, ids
+from tests.conftest import ROOT, by_share, ids
 from tests.planning.test_recommend import requirements
 
 with (DATA / "ds8.csv").open(encoding="utf-8") as stream:
@@ -32,8 +32,8 @@ choices = st.fixed_dictionaries(
 @settings(max_examples=25)
 @given(requirements, choices, st.sampled_from(["exact", "greedy"]))
 def test_a_plan_given_back_leaves_nothing_to_add(wanted, options, selector):
-    plan = heptad.recommend(wanted, selector=selector, **options)
-    again = heptad.recommend(wanted, selector=selector, have=ids(plan), **options)
+    plan = by_share(wanted, selector=selector, **options)
+    again = by_share(wanted, selector=selector, have=ids(plan), **options)
     assert again.controls == ()
     assert again.coverage_before == pytest.approx(plan.coverage)
 
@@ -41,8 +41,8 @@ def test_a_plan_given_back_leaves_nothing_to_add(wanted, options, selector):
 @settings(max_examples=30)
 @given(requirements, choices, controls, controls)
 def test_having_more_never_costs_more(wanted, options, have, more):
-    before = heptad.recommend(wanted, have=have, **options)
-    after = heptad.recommend(wanted, have=have + more + ids(before)[-1:], **options)
+    before = by_share(wanted, have=have, **options)
+    after = by_share(wanted, have=have + more + ids(before)[-1:], **options)
     assert after.cost <= before.cost
 
 
@@ -50,7 +50,7 @@ def test_having_more_never_costs_more(wanted, options, have, more):
 @given(requirements, choices, controls, st.integers(0, 40), st.sampled_from(["exact", "greedy"]))
 def test_exclusions_and_the_budget_hold(wanted, options, exclude, budget, selector):
     assume(exclude)
-    plan = heptad.recommend(wanted, exclude=exclude, budget=budget, selector=selector, **options)
+    plan = by_share(wanted, exclude=exclude, budget=budget, selector=selector, **options)
     price = {"count": lambda _: 1, "effort": lambda control: float(DS8[control]["effort"])}
     assert not set(ids(plan)) & set(exclude)
     assert plan.cost == sum(map(price[options["cost"]], ids(plan))) <= budget
@@ -88,7 +88,7 @@ def test_real_oscal_files(shared, name, expected, remark):
     if isinstance(expected, int):
         size, expected = expected, listed_base_controls(shared / name)
         assert len(expected) == size
-    plan = heptad.recommend(preset="enterprise", have=shared / name)
+    plan = by_share(preset="enterprise", have=shared / name)
     assert set(plan.request.have) == expected
     assert plan.coverage_before == pytest.approx(share_of(expected))
     assert plan.coverage == pytest.approx(share_of(expected | set(ids(plan))))
@@ -97,18 +97,18 @@ def test_real_oscal_files(shared, name, expected, remark):
 
 
 def test_a_control_in_place_does_not_pull_in_its_prerequisites():
-    plan = heptad.recommend({"availability": 0.1}, have="AU-6")
+    plan = by_share({"availability": 0.1}, have="AU-6")
     assert "AU-12" not in ids(plan)
     assert "AU-6 needs AU-12" in " ".join(plan.notes)
 
 
 def test_an_included_control_brings_its_prerequisites_even_from_outside_the_pool():
-    plan = heptad.recommend({"availability": 0.1}, include="AU-6, PE-3")
+    plan = by_share({"availability": 0.1}, include="AU-6, PE-3")
     assert {"AU-2", "AU-12", "AU-6", "PE-2", "PE-3"} <= set(ids(plan))
 
 
 def test_an_exclusion_rules_out_what_needs_it():
-    plan = heptad.recommend({"accountability": 0.9}, exclude="AU-12")
+    plan = by_share({"accountability": 0.9}, exclude="AU-12")
     assert "AU-6" not in ids(plan)
     assert [unmet.limits for unmet in plan.unmet] == [("exclusions",)]
     assert "Excluding AU-12 also rules out" in " ".join(plan.notes)
@@ -135,13 +135,13 @@ def test_an_exclusion_rules_out_what_needs_it():
 )
 def test_a_contradiction_or_a_mistake_is_explained(options, message):
     with pytest.raises(heptad.InputError, match=message):
-        heptad.recommend(preset="enterprise", **options)
+        by_share(preset="enterprise", **options)
 
 
 def test_own_costs_steer_the_plan_whatever_their_scale(enterprise):
     first = enterprise.controls[0].id
     plans = [
-        heptad.recommend(preset="enterprise", cost={first: 500 * unit, "default": unit})
+        by_share(preset="enterprise", cost={first: 500 * unit, "default": unit})
         for unit in (0.001, 1, 1e6)
     ]
     assert all(first not in ids(plan) for plan in plans)
@@ -149,12 +149,12 @@ def test_own_costs_steer_the_plan_whatever_their_scale(enterprise):
 
 
 def test_free_controls_come_only_where_they_help():
-    plan = heptad.recommend({"Nr": 0.1}, cost={"default": 0})
+    plan = by_share({"Nr": 0.1}, cost={"default": 0})
     assert (len(plan.controls) <= 3, plan.cost, plan.unmet) == (True, 0, ())
 
 
 def test_the_whole_pool_admits_other_controls_by_their_ungated_score():
-    plan = heptad.recommend(preset="enterprise", pool="all")
+    plan = by_share(preset="enterprise", pool="all")
     others = [control for control in plan.controls if control.id not in POOL]
     assert others
     assert all(control.score == float(DS8[control.id]["score_ungated"]) for control in others)

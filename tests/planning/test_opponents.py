@@ -8,7 +8,7 @@ import pytest
 
 import heptad
 from heptad import InputError, InputFile
-from tests.conftest import ids
+from tests.conftest import by_share, ids
 from tests.planning.test_constraints import DS8, POOL
 
 
@@ -48,27 +48,27 @@ def check_exposure(plan, used, mitre):
 
 @pytest.mark.parametrize("options", [{}, {"model": "peak"}, {"selector": "greedy"}, {"budget": 2}])
 def test_each_addressable_technique_of_apt29_gets_two_controls(mitre, options):
-    plan = heptad.recommend({"privacy": 0.1}, against="APT29", **options)
+    plan = by_share({"privacy": 0.1}, against="APT29", **options)
     assert check_exposure(plan, mitre[0]["APT29"], mitre) == ("budget" not in options)
 
 
 def test_the_real_layer(shared, mitre):
     path = shared / "samples" / "navigator" / "art-navigator-layer.json"
     used = {entry["techniqueID"] for entry in json.loads(path.read_bytes())["techniques"]}
-    assert check_exposure(heptad.recommend(preset="enterprise", against=path), used, mitre)
+    assert check_exposure(by_share(preset="enterprise", against=path), used, mitre)
 
 
 def test_a_small_budget_looks_after_the_worst_covered_opponent():
     against = ["APT29", "T1498"]
-    plain = heptad.recommend({"C": 0.7}, budget=4)
-    aimed = heptad.recommend({"C": 0.7}, budget=4, against=against)
-    unaimed = heptad.recommend({"C": 0.7}, budget=0, have=ids(plain), against=against)
+    plain = by_share({"C": 0.7}, budget=4)
+    aimed = by_share({"C": 0.7}, budget=4, against=against)
+    unaimed = by_share({"C": 0.7}, budget=0, have=ids(plain), against=against)
     worst = [min(each.coverage for each in plan.exposure) for plan in (aimed, unaimed)]
     assert worst[0] > worst[1]
 
 
 def opponents(against):
-    return heptad.recommend("C=0.1", against=against, paper=True, rounds=1).request
+    return by_share("C=0.1", against=against, paper=True, rounds=1).request
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_an_old_layer_with_revoked_disabled_and_unmarked_techniques():
 
 
 def test_requirements_follow_from_a_threat(cli):
-    plan = heptad.recommend(against="repudiation")
+    plan = by_share(against="repudiation")
     assert {name for name, value in plan.requirements.items() if value} == {
         "accountability",
         "non_repudiation",
@@ -134,11 +134,11 @@ def test_requirements_follow_from_a_technique_through_its_controls(mitre):
     rows = [DS8[control] for control in mitre[1]["T1486"]]
     totals = {name: sum(float(row[name]) for row in rows) for name in heptad.DIMENSIONS}
     expected = {name: 0.8 * total / max(totals.values()) for name, total in totals.items()}
-    assert heptad.recommend(against="T1486").requirements == pytest.approx(expected, abs=0.0251)
+    assert by_share(against="T1486").requirements == pytest.approx(expected, abs=0.0251)
 
 
 def test_a_reason_names_the_threat_that_a_control_counters():
-    plan = heptad.recommend(against="repudiation")
+    plan = by_share(against="repudiation")
     counters = set(plan.request.against[0].countered_by)
     said = {control.id for control in plan.controls if "Counters repudiation." in control.reason}
     assert said and said == counters & {control.id for control in plan.controls}

@@ -9,7 +9,7 @@ import heptad
 from heptad.api.recommending import answer
 from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.vocabulary import PREFIXES
-from tests.conftest import ids
+from tests.conftest import by_share, ids
 
 
 @pytest.mark.parametrize(
@@ -28,36 +28,37 @@ from tests.conftest import ids
     ],
 )
 def test_why_not(options, control, reason):
-    assert reason in heptad.explain(control, heptad.recommend("A=0.35", **options)).reason
+    assert reason in heptad.explain(control, by_share("A=0.35", **options)).reason
 
 
 @pytest.mark.parametrize(("budget", "control"), [(None, "CM-2"), (None, "SC-32"), (10, "AU-6")])
 def test_what_including_a_control_would_do_is_what_it_does(budget, control):
-    plan = heptad.recommend(preset="enterprise", budget=budget)
+    plan = by_share(preset="enterprise", budget=budget)
     effect = heptad.explain(control, plan).what_if
-    actual = heptad.recommend(preset="enterprise", budget=budget, include=control)
+    actual = by_share(preset="enterprise", budget=budget, include=control)
     assert control in effect.added
     assert plan.cost + effect.cost_change == actual.cost
     swapped = (set(ids(plan)) - set(effect.displaced)) | set(effect.added)
-    check = heptad.recommend(preset="enterprise", have=sorted(swapped), budget=0)
+    check = by_share(preset="enterprise", have=sorted(swapped), budget=0)
     assert check.metrics["satisfaction_coverage"] == pytest.approx(
         actual.metrics["satisfaction_coverage"]
     )
 
 
 def test_each_point_of_the_curve_is_the_plan_for_that_budget():
-    plan = heptad.recommend("C=0.2,A=0.3", curve=True)
+    plan = by_share("C=0.2,A=0.3", curve=True)
     assert (plan.curve[0].budget, plan.curve[-1].budget) == (0, plan.cost)
     assert plan.curve[-1].satisfaction_coverage == 1
     for point in plan.curve[1:-1:3]:
-        assert point.coverage == heptad.recommend("C=0.2,A=0.3", budget=point.budget).coverage
+        assert point.coverage == by_share("C=0.2,A=0.3", budget=point.budget).coverage
 
 
 def test_stability_is_seeded_and_tells_firm_from_marginal(cli):
-    plan = heptad.recommend(preset="small-office", include="AU-2", stability=12)
+    plan = by_share(preset="small-office", include="AU-2", stability=12)
     assert plan.stability["AU-2"] == 1
     assert min(plan.stability[control] for control in ids(plan)) < 0.8
     arguments = ("recommend", "--preset", "small-office", "--include", "AU-2", "--stability", "12")
+    arguments += ("--model", "share")
     assert cli(*arguments, "--format", "json").json["stability"] == plan.stability
     assert cli(*arguments, "--seed", "1", "--format", "json").json["stability"] != plan.stability
     assert "Firm: " in cli("runs", "show").out
@@ -67,7 +68,7 @@ def test_a_replay_uses_the_stored_knowledge(knowledge, workspace):
     store = knowledge.new_store()
     update = "INSERT DATA { control:sc-5 hep:needs control:sc-6 }"
     store.oxigraph.update(update, prefixes=PREFIXES)
-    request = heptad.recommend("A=0.4", against="T1498", cost="effort", have="CP-2").request
+    request = by_share("A=0.4", against="T1498", cost="effort", have="CP-2").request
     earlier = answer(request, Knowledge.of(store))
     earlier.save(workspace)
     assert heptad.replay(workspace=workspace).controls == earlier.controls
@@ -99,7 +100,8 @@ def test_list_show_diff_and_replay(cli):
 
 def test_init_asks_again_after_a_mistake_and_writes_a_profile_that_runs(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "sys.stdin", io.StringIO("9\nnone\n3\n1\n\n2\n3\n1\nAC-99\nac-02\nmany\n5\n")
+        "sys.stdin",
+        io.StringIO("9\nnone\n3\n1\n\n2\n3\n1\nAC-99\nac-02\nmany\n5\n3\n20\nyes\nno\n"),
     )
     outcome = cli("init")
     assert ("Type 1, 2 or 3" in outcome.err, "AC-99 is not in" in outcome.err) == (True, True)
@@ -107,6 +109,8 @@ def test_init_asks_again_after_a_mistake_and_writes_a_profile_that_runs(cli, tmp
     profile = tomllib.loads(written)
     assert list(profile["requirements"].values()) == [0.8, 0.3, 0.5, 0.5, 0.8, 0.8, 0.3]
     assert (profile["have"], profile["budget"]) == (["AC-2"], 5)
+    assert (profile["sector"], profile["staff"], profile["basics"]) == ("government", 20, "core")
+    assert profile["situation"] == {"online-service": True, "plant": False}
     assert len(cli("recommend", "profile.toml", "--format", "json").json["controls"]) == 5
     assert cli("init").status == 2
     assert (tmp_path / "profile.toml").read_text("utf-8") == written

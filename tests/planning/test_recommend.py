@@ -11,7 +11,7 @@ from heptad.core.settings import Settings
 from heptad.knowledge.snapshot import Knowledge
 from heptad.planning.pool import Pool
 from heptad.rdf.vocabulary import PREFIXES
-from tests.conftest import ids
+from tests.conftest import by_share, ids
 
 requirements = st.dictionaries(
     st.sampled_from(heptad.DIMENSIONS), st.integers(1, 100).map(lambda v: v / 100), min_size=1
@@ -47,7 +47,7 @@ def test_reference_values_of_adversary_activity(catalogue):
     six = catalogue.flags(["AU-10", "AC-8", "SC-28", "CP-9", "AC-25", "AC-10"])
     assert round(pool.activity_mitigated(six), 2) == 0.13
     # That set is as small and as tight as ours. Ours wins the last tie-break, on scores.
-    ours = heptad.recommend(preset="enterprise", model="peak")
+    ours = by_share(preset="enterprise", model="peak")
     assert list(ours.coverage.values()) == pool.coverage(six).tolist()
     assert sum(control.score for control in ours.controls) > catalogue.scores[six].sum()
 
@@ -55,14 +55,14 @@ def test_reference_values_of_adversary_activity(catalogue):
 @pytest.mark.parametrize("mode", ["full", "clustered"])
 @pytest.mark.parametrize("learner", ["hedge", "exp3"])
 def test_the_papers_method_takes_about_six_controls(mode, learner):
-    plan = heptad.recommend(preset="enterprise", paper=True, mode=mode, learner=learner)
+    plan = by_share(preset="enterprise", paper=True, mode=mode, learner=learner)
     assert 5 <= len(plan.controls) <= 7
     assert (plan.metrics["satisfaction_coverage"], plan.optimal) == (1, False)
     assert (len(plan.maid.chance_nodes) == 122) == (mode == "full")
 
 
 def test_small_budgets_stay_balanced():
-    ten, twenty = (heptad.recommend(preset="enterprise", budget=size) for size in (10, 20))
+    ten, twenty = (by_share(preset="enterprise", budget=size) for size in (10, 20))
     assert (len(ten.controls), len(twenty.controls)) == (10, 20)
     assert min(ten.coverage.values()) > 0
     assert twenty.metrics["fairness"] >= 0.8
@@ -70,15 +70,15 @@ def test_small_budgets_stay_balanced():
 
 
 def test_what_the_pool_or_the_threshold_cannot_reach_is_unmet_with_its_cause():
-    (beyond,) = heptad.recommend({"Nr": 1}, model="peak").unmet
+    (beyond,) = by_share({"Nr": 1}, model="peak").unmet
     assert (beyond.dimension, beyond.limits) == ("non_repudiation", ("pool",))
-    (filtered,) = heptad.recommend({"privacy": 0.9}, threshold=0.6).unmet
+    (filtered,) = by_share({"privacy": 0.9}, threshold=0.6).unmet
     assert filtered.limits == ("threshold",)
     assert "threshold of 0.6" in filtered.cause
 
 
 def test_changing_one_share_in_the_graph_changes_the_maid_and_the_plan(knowledge):
-    before = heptad.recommend({"privacy": 0.3})
+    before = by_share({"privacy": 0.3})
     store = knowledge.new_store()
     store.oxigraph.update(
         """DELETE { ?share hep:hasDimension ?old }
@@ -95,7 +95,7 @@ def test_changing_one_share_in_the_graph_changes_the_maid_and_the_plan(knowledge
 @settings(max_examples=20)
 @given(requirements, st.sampled_from(["exact", "greedy"]), st.sampled_from([0, 0.3, 0.6]))
 def test_a_share_plan_adds_up_and_puts_prerequisites_first(wanted, selector, threshold):
-    plan = heptad.recommend(wanted, selector=selector, threshold=threshold)
+    plan = by_share(wanted, selector=selector, threshold=threshold)
     unmet = {each.dimension for each in plan.unmet}
     for name, required in plan.requirements.items():
         total = sum(control.contribution[name] for control in plan.controls)
@@ -110,12 +110,12 @@ def test_a_share_plan_adds_up_and_puts_prerequisites_first(wanted, selector, thr
 
 @pytest.mark.parametrize("preset", heptad.presets(), ids=lambda preset: preset.name)
 def test_every_preset_can_be_met(preset):
-    plan = heptad.recommend(preset=preset.name)
+    plan = by_share(preset=preset.name)
     assert (plan.requirements, plan.unmet, plan.optimal) == (preset.requirements, (), True)
 
 
 def test_requirements_override_a_preset_and_constants_reach_the_game(enterprise):
-    plan = heptad.recommend("privacy=none", preset="enterprise", constants={"coverage_limit": 0.2})
+    plan = by_share("privacy=none", preset="enterprise", constants={"coverage_limit": 0.2})
     assert plan.requirements == enterprise.requirements | {"privacy": 0}
     assert (
         plan.game.coverage["confidentiality"] == 0.2 < enterprise.game.coverage["confidentiality"]

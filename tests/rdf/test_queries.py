@@ -16,12 +16,13 @@ from heptad.sources.facts import load_facts
 from tests.conftest import ids
 from tests.overlays.test_overlays import sheet
 from tests.planning.test_constraints import DS8, POOL
+from tests.risk.transcription import EFFECTS, HARMS, PATHS
 
 FACTS = {name: list(rows) for name, rows in load_facts(DATA).items()}
 HELPS = defaultdict(set)
 for row in FACTS["control_techniques"]:
     HELPS[row["technique"]].add(row["control"])
-PARAMETERS = {"control": "SI-4", "technique": "T1486"}
+PARAMETERS = {"control": "SI-4", "technique": "T1486", "scenario": "ransomware"}
 
 
 def example_runs(workspace):
@@ -73,6 +74,7 @@ def exported(saved):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", heptad.queries(), ids=lambda question: question.name)
 def test_rdflib_gives_the_same_rows_over_an_export(question, ask, saved, exported):
     terms = {
@@ -80,6 +82,7 @@ def test_rdflib_gives_the_same_rows_over_an_export(question, ask, saved, exporte
         "other": thing("run", saved[1].run),
         "control": control_iri("SI-4"),
         "technique": thing("technique", "T1486"),
+        "scenario": thing("scenario", "ransomware"),
     }
     text = named_query(question.name).bound({name: terms[name] for name in question.parameters})
     theirs = [
@@ -97,8 +100,38 @@ def test_the_plan_its_coverage_and_its_reasons(ask, plan, saved):
     assert {row["dimension"]: row["achieved"] for row in ask("coverage")} == plan.coverage
     (step,) = (control for control in plan.controls if control.id == "SI-4")
     given = {name: value for name, value in step.contribution.items() if value}
-    assert {row["dimension"]: row["contribution"] for row in ask("why")} == given
+    assert {
+        row["dimension"]: row["contribution"] for row in ask("why") if row["dimension"]
+    } == given
     assert [row["id"] for row in ask("runs")] == [plan.run, saved[1].run]
+
+
+def test_the_steps_the_loss_and_the_attacker(ask, plan):
+    assert [(r["id"], r["lossCut"]) for r in ask("steps")] == [
+        (s.control, s.loss_cut) for s in plan.steps
+    ]
+    (step,) = (step for step in plan.steps if "SI-4" in step.controls)
+    for key, cuts in (("scenario", step.scenarios), ("event", step.events)):
+        assert {row[key]: row["lossCut"] for row in ask("why") if row[key]} == cuts != {}
+    assert {r["id"]: r["after"] for r in ask("loss")} == {
+        s.id: s.after for s in plan.risk.scenarios
+    }
+    assert {(r["scenario"], r["entry"]): r["after"] for r in ask("attacker")} == {
+        (s.id, way.id): way.after for s in plan.risk.scenarios for way in s.approaches
+    }
+
+
+def test_effects_and_the_controls_against_a_scenario(ask):
+    labelled = {(r["event"], float(r["strength"]), r["how"]) for r in EFFECTS["SI-4"]}
+    assert {(r["event"], r["strength"], r["how"]) for r in ask("effects")} == labelled
+    events = {r["event"] for r in PATHS["ransomware"]} | {r["events"] for r in HARMS["ransomware"]}
+    links = [
+        (r["event"], r["control"])
+        for found in EFFECTS.values()
+        for r in found
+        if r["event"] in events
+    ]
+    assert sorted((r["event"], r["control"]) for r in ask("against-scenario")) == sorted(links)
 
 
 def test_a_controls_facts(ask):
@@ -128,9 +161,9 @@ def test_a_controls_facts(ask):
 
 def test_the_chain_reaches_every_source_and_marks_the_soft_evidence(ask):
     reached = {local_name(row["from"]) for row in ask("lineage")}
-    assert reached >= {"si-4_total", "si-4_integrity", "DE.CM_survey", "ctid", "attack"}
+    assert reached >= {"si-4_ungated", "si-4_intrusion-unnoticed", "DE.CM_survey", "ctid", "attack"}
     soft = {local_name(row["evidence"]): row["standing"] for row in ask("soft-evidence")}
-    assert soft["si-4_integrity"] == soft["si-4_stride"] == "model-labelled"
+    assert soft["si-4_intrusion-unnoticed"] == soft["si-4_stride"] == "model-labelled"
     assert soft["si-4_expert"] == soft["DE.AE_survey"] == "imputed"
     assert not {"si-4_attack", "DE.CM_survey"} & soft.keys()
 

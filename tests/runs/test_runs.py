@@ -7,6 +7,7 @@ from rdflib.compare import isomorphic
 import heptad
 from heptad.rdf.vocabulary import PREFIXES
 from heptad.runs.workspace import Workspace
+from tests.conftest import by_share
 
 HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
 
@@ -18,6 +19,26 @@ HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
         {"paper": True, "mode": "clustered", "max_clusters": 4, "learner": "exp3", "rounds": 50},
         {"budget": 7, "threshold": 0.5, "name": 'a "name"\nwith <marks>', "seed": 9},
         {"budget": 0},
+        {
+            "model": "risk",
+            "budget": "$0",
+            "scenario": "denial=0",
+            "mode": "clustered",
+            "max_clusters": 3,
+        },
+        {
+            "model": "risk",
+            "have": "IA-2(2), AU-6 planned",
+            "include": "SC-8(1)",
+            "exclude": "AC-18",
+            "against": "fraud, APT29, phishing, spoofing",
+            "cost": {"SI-4(2)": {"days": 2.5}, "CP-9": {"dollars": 0}},
+            "situation": "plant",
+            "staff": 33,
+            "budget": "60 days",
+            "curve": True,
+            "stability": 3,
+        },
         {
             "have": "AC-2, AU-6 planned",
             "include": "AT-2",
@@ -32,11 +53,12 @@ HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
     ],
 )
 def test_a_saved_run_reads_back_equal_and_conforms(workspace, options):
-    made = heptad.recommend(preset="enterprise", workspace=workspace, **options)
+    made = by_share(preset="enterprise", workspace=workspace, **options)
     plan = Workspace(workspace).run().plan
     assert plan.to_dict().items() <= made.to_dict().items()
     assert (plan.request, plan.maid) == (made.request, made.maid)
     assert heptad.validate(workspace=workspace).findings == ()
+    assert heptad.replay(workspace=workspace).controls == made.controls
 
 
 def test_a_run_is_prov_without_blank_nodes(enterprise, workspace):
@@ -53,7 +75,7 @@ def test_a_run_is_prov_without_blank_nodes(enterprise, workspace):
 
 def test_the_knowledge_is_stored_once(workspace):
     for value in (0.2, 0.3):
-        heptad.recommend({"integrity": value}, workspace=workspace)
+        by_share({"integrity": value}, workspace=workspace)
     assert len(list((workspace / "runs").iterdir())) == 2
     assert len(list((workspace / "knowledge").iterdir())) == 1
 
@@ -72,7 +94,7 @@ def test_explain_query_and_export_read_the_saved_run(enterprise, workspace):
 
 
 def test_a_run_is_found_by_the_end_of_its_id(workspace):
-    first, second = (heptad.recommend({"C": v}, workspace=workspace) for v in (0.1, 0.2))
+    first, second = (by_share({"C": v}, workspace=workspace) for v in (0.1, 0.2))
     saved = Workspace(workspace)
     assert [saved.run(name).id for name in (None, "previous", first.run[-6:])] == [
         second.run,

@@ -100,7 +100,7 @@ def test_attack_counts(facts, dropped):
 def test_the_manifest_has_the_hash_of_every_table_and_label():
     manifest = json.loads((DATA / "manifest.json").read_bytes())
     hashes = {name: entry["sha256"] for name, entry in manifest["files"].items()}
-    for name in ("labels", "stride-labels", "csf-scores"):
+    for name in ("labels", "stride-labels", "csf-scores", "effects", "costs", "event-links"):
         hashes[f"labels/{manifest['sources'][name]['file']}"] = manifest["sources"][name]["sha256"]
     for name, digest in hashes.items():
         assert hashlib.sha256((DATA / name).read_bytes()).hexdigest() == digest, name
@@ -186,7 +186,8 @@ def mirror(shared, web_server):
 
 @pytest.mark.slow
 def test_pinned_sources_are_downloaded_once(mirror, tmp_path):
-    built = heptad.build_dataset(tmp_path / "in", output=tmp_path / "out", mirror=mirror.url)
+    with pytest.warns(UserWarning, match="no incidents.csv"):
+        built = heptad.build_dataset(tmp_path / "in", output=tmp_path / "out", mirror=mirror.url)
     assert (built.folder / "ds8.csv").read_bytes() == (DATA / "ds8.csv").read_bytes()
     assert (built.changes, len(mirror.requests)) == ((), 12)
     download_sources(tmp_path / "in", mirror.url)

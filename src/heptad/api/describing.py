@@ -59,7 +59,12 @@ def maid(
 ) -> Maid:
     """The diagram that a recommendation with these settings plays on."""
     settings = parse_settings(
-        {"model": model, "mode": mode, "pool": pool, "threshold": threshold}
+        {
+            "model": model or "share",
+            "mode": mode,
+            "pool": pool or ("all" if model == "risk" else None),
+            "threshold": threshold,
+        }
         | {"max_clusters": max_clusters, "seed": seed}
     )
     diagram = model_of(settings).maid(Storage(workspace).knowledge.catalogue, settings).diagram()

@@ -83,7 +83,7 @@ def evaluate(
         raise InputError("evaluate: give at least one threshold, and a high above 0 and above low.")
     knowledge = Storage(workspace).knowledge
     catalogue = knowledge.catalogue
-    Pool.of(catalogue, Settings()).above(steps[-1])
+    Pool.of(catalogue, Settings("share")).above(steps[-1])
 
     required = random_requirements(count, len(catalogue.dimensions), least, most, start)
     configurations = [Settings(model=m, threshold=t, seed=start) for m in models for t in steps]

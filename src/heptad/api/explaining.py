@@ -6,6 +6,8 @@ from typing import Any
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.plan import WhatIf, json_values
+from heptad.core.risk_catalogue import RiskCatalogue
+from heptad.core.steps import Step
 from heptad.core.text import listing
 from heptad.knowledge.iris import control_iri
 from heptad.planning.models import model_of
@@ -30,6 +32,32 @@ class Evidence:
 
 
 @dataclass(frozen=True)
+class Effect:
+    """What a control does to one event."""
+
+    event: str
+    name: str
+    strength: float
+    low: float | None
+    """The lowest of the three labellings, as `high` is the highest."""
+    high: float | None
+    how: str | None
+    standing: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a control costs in its first year, for 100 staff."""
+
+    days: float
+    days_low: float
+    days_high: float
+    dollars: float
+    guessed: bool
+
+
+@dataclass(frozen=True)
 class Explanation:
     """One control, as one run saw it."""
 
@@ -38,6 +66,7 @@ class Explanation:
     summary: str
     baseline: str | None
     effort: float
+    """Of an enhancement, that of its base control."""
     run: str | None
     """None where no run is saved, so that only the knowledge is described."""
     status: str | None
@@ -64,6 +93,12 @@ class Explanation:
     """Each single value, such as the effort, that an overlay gave, with the overlay."""
     statement: str | None
     """NIST's wording, if it has been loaded into the workspace."""
+    effects: tuple[Effect, ...] = ()
+    """The strongest first."""
+    estimate: Estimate | None = None
+    step: Step | None = None
+    """Under `risk`, the step that has it."""
+    step_number: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `heptad explain --format json` prints."""
@@ -81,9 +116,11 @@ def explain(
     storage = Storage(workspace, endpoint)
     found = find_run(storage, run) if run is not None or storage.run_ids() else None
     knowledge = found.knowledge if found else storage.knowledge
-    notation = knowledge.names.base_control(control, "control")
+    notation = knowledge.names.whole_control(control, "control")
     iri, catalogue = control_iri(notation), knowledge.catalogue
-    row = catalogue.positions[notation]
+    risks, control_row = catalogue.risk, catalogue.risk.positions[notation]
+    safeguard, steps = risks[notation], found.plan.steps if found else ()
+    number = next((at for at, step in enumerate(steps, 1) if notation in step.controls), None)
     shares = knowledge.select("shares", control=iri)
     links = grouped(knowledge.select("links", control=iri), "link")
     users = dict(zip(catalogue.techniques, catalogue.users.tolist(), strict=True))
@@ -92,23 +129,31 @@ def explain(
     scores = grouped(knowledge.select("scores", control=iri), "name")
     why = found.together_with().select("why", run=found.iri, control=iri) if found else []
     status, reason, what_if = _verdict(found, notation, why) if found else (None, None, None)
+    is_risk = bool(found.plan.risk) if found else notation not in catalogue.positions
+    others = (
+        [each for each in risks.safeguards if each.base != notation]
+        if is_risk
+        else catalogue.controls
+    )
     return Explanation(
         id=notation,
-        title=catalogue.controls[row].title,
-        summary=catalogue.controls[row].summary,
-        baseline=catalogue.baseline(row),
-        effort=float(catalogue.efforts[row]),
+        title=safeguard.title,
+        summary=safeguard.summary,
+        baseline=safeguard.baseline,
+        effort=float(catalogue.efforts[risks.bases[control_row]]),
         run=found.id if found else None,
         status=status,
         rank=why[0]["rank"] if why else None,
         reason=reason,
         what_if=what_if,
         contribution={part["dimension"]: part["contribution"] for part in why if part["dimension"]},
-        justification=shares[0]["justification"],
+        justification=shares[0]["justification"] if shares else None,
         shares=tuple(map(_assessment, shares)),
         scores=tuple(map(_score, scores.values())),
-        needs=tuple(map(_link, links["needs"])),
-        needed_by=tuple(other.id for other in catalogue.controls if notation in other.needs),
+        needs=tuple(
+            map(_link, links["enhances"] + links["needs"] + (links["relies on"] if is_risk else []))
+        ),
+        needed_by=tuple(other.id for other in others if notation in other.needs),
         threats=tuple(map(_link, links["counters"])),
         techniques=tuple(sorted(techniques, key=lambda link: -(link.value or 0))),
         outcomes=tuple(map(_link, links["supports outcome"])),
@@ -125,7 +170,20 @@ def explain(
             if fact["property"] not in (*links, "is practised by")
         },
         statement=Description(storage.statement_texts()).optional(iri, HEP.statementText),
+        effects=tuple(
+            Effect(**{key: value for key, value in row.items() if key != "id"})
+            for row in knowledge.select("effects", control=iri)
+            if row["strength"]
+        ),
+        estimate=_estimate(risks, control_row) if risks.scenarios else None,
+        step=steps[number - 1] if number else None,
+        step_number=number,
     )
+
+
+def _estimate(risks: RiskCatalogue, row: int) -> Estimate:
+    days, low, high = risks.days[:, row].tolist()
+    return Estimate(days, low, high, float(risks.dollars[row]), bool(risks.guessed[row]))
 
 
 def _verdict(run: Run, control: str, why: list[Row]) -> tuple[str, str, WhatIf | None]:

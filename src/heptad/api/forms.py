@@ -1,6 +1,6 @@
 """What a program needs to build a form for `recommend`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from heptad.api.querying import Question, queries
 from heptad.api.storage import Storage, WorkspacePath
@@ -87,6 +87,11 @@ class Choices:
     """The title of each export format."""
     options: tuple[OptionChoice, ...] = ()
     display: Display = _DISPLAY
+    sectors: dict[str, str] = field(default_factory=dict)
+    """The name of each."""
+    situations: dict[str, str] = field(default_factory=dict)
+    """The question of each."""
+    scenarios: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,8 @@ class ControlList:
 
     controls: tuple[str, ...]
     notes: tuple[str, ...]
+    enhancements: tuple[str, ...] = ()
+    """Those in place. Only the risk model counts them."""
 
 
 def choices(*, workspace: WorkspacePath = None) -> Choices:
@@ -102,7 +109,11 @@ def choices(*, workspace: WorkspacePath = None) -> Choices:
     knowledge = Storage(workspace).knowledge
     agents, names = knowledge.select("engine/agents"), knowledge.select("against/names")
     opponents = {row["id"]: row["name"] for row in names if row["kind"] in _OPPONENT_KINDS}
+    risks = knowledge.catalogue.risk
     return Choices(
+        sectors={name: each.name for name, each in risks.sectors.items()},
+        situations={name: each.question for name, each in risks.situations.items()},
+        scenarios={each.id: each.name for each in risks.scenarios},
         dimensions=tuple(DimensionChoice(a["agent"], a["label"], a["definition"]) for a in agents),
         presets=tuple(knowledge.presets.values()),
         questions=QUESTIONNAIRE,
@@ -123,8 +134,10 @@ def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlLis
     >>> read_controls("ac-02, SI-4 planned").controls
     ('AC-2',)
     """
-    controls, notes = control_lists.read_controls(have, "have", Storage(workspace).knowledge.names)
-    return ControlList(controls, tuple(notes))
+    knowledge = Storage(workspace).knowledge
+    found, notes = control_lists.read_controls(have, "have", knowledge.names, enhancements=True)
+    bases = tuple(name for name in found if name in knowledge.catalogue.positions)
+    return ControlList(bases, tuple(notes), tuple(name for name in found if name not in bases))
 
 
 def _controls(catalogue: Catalogue) -> tuple[ControlChoice, ...]:

@@ -10,7 +10,8 @@ from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.api.workspace_graph import WorkspaceGraph
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.text import listing
+from heptad.core.option_types import Choice
+from heptad.core.text import listing, slug
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.guard import check_query, reads_named_graphs
@@ -84,7 +85,10 @@ def _everything(storage: Storage, named: NamedQuery) -> Store:
 def _term(name: str, value: str, knowledge: Knowledge) -> NamedNode:
     """A parameter's name says what kind of thing it takes."""
     if name == "control":
-        return control_iri(knowledge.names.base_control(value, name))
+        return control_iri(knowledge.names.whole_control(value, name))
+    if name == "scenario":
+        known = Choice(*(scenario.id for scenario in knowledge.catalogue.risk.scenarios))
+        return thing("scenario", known.parse(slug(value), name))
     if name == "technique" and value.strip().upper() in knowledge.catalogue.techniques:
         return thing("technique", value.strip().upper())
     if name == "technique":

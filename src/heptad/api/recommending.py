@@ -23,8 +23,15 @@ def recommend(
     have: Given | None = None,
     include: Given | None = None,
     exclude: Given | None = None,
-    cost: Item | Mapping[str, float] | None = None,
+    cost: Item | Mapping[str, float | Mapping[str, float]] | None = None,
     against: Given | None = None,
+    sector: str | None = None,
+    staff: int | str | None = None,
+    situation: Mapping[str, bool | str] | str | None = None,
+    scenario: Mapping[str, float | str] | str | None = None,
+    basics: str | None = None,
+    budget_unit: str | None = None,
+    day_rate: float | str | None = None,
     pool: str | None = None,
     model: str | None = None,
     selector: str | None = None,
@@ -51,7 +58,7 @@ def recommend(
     that they name. Nothing is written unless a workspace or an endpoint is given.
 
     >>> plan = recommend({"confidentiality": 0.7})
-    >>> plan.coverage["confidentiality"] >= 0.7, plan.optimal
+    >>> plan.coverage["confidentiality"] >= 0.7, len(plan.steps) > 0
     (True, True)
     """
     given = {
@@ -64,6 +71,13 @@ def recommend(
         "exclude": exclude,
         "cost": cost,
         "against": against,
+        "sector": sector,
+        "staff": staff,
+        "situation": situation,
+        "scenario": scenario,
+        "basics": basics,
+        "budget_unit": budget_unit,
+        "day_rate": day_rate,
         "pool": pool,
         "model": model,
         "selector": selector,

@@ -6,11 +6,11 @@ from typing import Any
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
-from heptad.knowledge.applying_overlays import PARTS
 from heptad.knowledge.iris import usual_name
+from heptad.knowledge.owned_nodes import OWNED, TOPICS
 from heptad.rdf.statements import Description, from_literal
 from heptad.rdf.store import EmbeddedStore
-from heptad.rdf.vocabulary import HEP, ID, SH, SKOS, local_name
+from heptad.rdf.vocabulary import ID, SH, SKOS, local_name
 
 Places = dict[Any, str]
 """The file and row that a node, or a pair of a node and a value, came from."""
@@ -73,12 +73,12 @@ def findings(
 
 
 def _owner(store: EmbeddedStore, node: Any) -> Any:
-    links = (quad for term in PARTS for quad in store.match(None, term, node))
+    links = (quad for term in OWNED for quad in store.match(None, term, node))
     return next((quad.subject for quad in links), node)
 
 
 def _part_name(store: EmbeddedStore, owner: Any, node: Any) -> str:
-    about = store.match(node, HEP.hasDimension) + store.match(node, HEP.hasMeasure)
+    about = [quad for topic in TOPICS for quad in store.match(node, topic)]
     return ", ".join([_name(store, owner), *(_name(store, quad.object) for quad in about[:1])])
 
 

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from heptad.cli.terminal import heading, paragraph, table
+from heptad.cli.terminal import heading, line, paragraph, table
 from heptad.core.dimensions import spoken
 from heptad.core.plan import Plan
-from heptad.core.text import amount, counted, listing, percent
+from heptad.core.text import amount, counted, listing, percent, price
 
 if TYPE_CHECKING:
     from heptad import Difference
@@ -23,13 +23,33 @@ def show_difference(difference: "Difference", before: Plan, after: Plan) -> None
     titles = {control.id: control.title for plan in (before, after) for control in plan.controls}
     for sign, controls in (("+", difference.added), ("-", difference.removed)):
         for control in controls:
-            paragraph(titles[control], f"  {sign} {control:7}")
+            paragraph(titles[control], f"  {sign} {control:9}")
     if difference.moved:
         paragraph(f"{counted(len(difference.moved), 'control')} changed place in the order.", "  ")
     if difference.same_controls:
         paragraph("The same, in the same order.", "  ")
-    if len(set(difference.cost)) > 1:
+    if len(set(difference.cost)) > 1 and not difference.risk:
         paragraph("The cost goes from {} to {}.".format(*map(amount, difference.cost)), "  ")
+    if difference.risk:
+        heading("Modelled loss")
+        shown = {
+            key: list(map(percent, difference.risk[key])) for key in ("loss_cut_before", "loss_cut")
+        }
+        costs = list(map(price, difference.risk["days"], difference.risk["dollars"]))
+        table(
+            ("", "before", "after"),
+            (
+                ("loss cut by what is in place", *shown["loss_cut_before"]),
+                ("loss cut with the plan", *shown["loss_cut"]),
+                ("work left", *costs),
+            ),
+        )
+    if difference.scales_differ:
+        line()
+        paragraph(
+            "These figures are on different scales, since this changed: "
+            f"{listing(difference.scales_differ)}."
+        )
     if difference.coverage:
         heading("Coverage")
         rows = (

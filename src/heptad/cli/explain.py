@@ -9,7 +9,8 @@ import heptad
 from heptad.cli import options
 from heptad.cli.terminal import emit_json, heading, paragraph, table
 from heptad.core.dimensions import spoken
-from heptad.core.text import amount, counted, listing, percent
+from heptad.core.text import amount, counted, listing, percent, price
+from heptad.exports.risk_wording import share_of_loss, step_figures
 
 if TYPE_CHECKING:
     from heptad import Evidence, Explanation
@@ -32,11 +33,12 @@ def explain(control: str, run: str | None, format: str, **where: Any) -> None:
     paragraph(f"{found.id}  {found.title}", bold=True)
     paragraph(found.summary)
     baseline = f"In NIST's {found.baseline} baseline" if found.baseline else "In no NIST baseline"
-    paragraph(f"{baseline}. Effort {amount(found.effort)}, where 1 is hours and 8 a programme.")
+    paragraph(f"{baseline}. {_cost(found)}")
     for overlay in sorted(set(found.overlaid.values())):
         given = listing(name for name, source in found.overlaid.items() if source == overlay)
         paragraph(f"{overlay}. It gave: {given}.")
     _verdict(found)
+    _effects(found)
     if found.statement:
         heading("NIST's statement")
     for part in (found.statement or "").splitlines():
@@ -44,16 +46,50 @@ def explain(control: str, run: str | None, format: str, **where: Any) -> None:
         paragraph(part.strip(), " " * indent, indent + 3)
     _section("Kinds of mechanism that put it into practice", found.mechanisms)
     _section("ATT&CK mitigations that work against the same techniques", found.mitigations)
-    _numbers(found)
+    if found.shares:
+        _numbers(found)
     _links(found)
+
+
+def _cost(found: "Explanation") -> str:
+    if (cost := found.estimate) is None:
+        return f"Effort {amount(found.effort)}, where 1 is hours and 8 a programme."
+    spread = f", from labellings of {amount(cost.days_low)} to {amount(cost.days_high)} days"
+    basis = ", as a guess" if cost.guessed else spread if cost.days_low < cost.days_high else ""
+    return f"For 100 staff, about {price(cost.days, cost.dollars)} in the first year{basis}."
+
+
+def _effects(found: "Explanation") -> None:
+    if not found.effects:
+        return
+    heading("What it stops")
+    for effect in found.effects:
+        strength = percent(effect.strength)
+        if effect.low is not None and effect.high is not None and effect.low < effect.high:
+            strength += f" (labelled {percent(effect.low)} to {percent(effect.high)})"
+        how = f" {effect.how.rstrip('.')}." if effect.how else ""
+        paragraph(f"{effect.name}: {strength} of cases.{how}", "- ")
+    for source, standing in sorted({(each.source, each.standing) for each in found.effects}):
+        paragraph(f"{source} ({standing})", "  Source: ")
 
 
 def _verdict(found: "Explanation") -> None:
     if found.run is None:
         return
-    status = f"Step {found.rank}" if found.rank else (found.status or "").capitalize()
+    status = (
+        f"Step {found.step_number or found.rank}"
+        if found.rank
+        else (found.status or "").capitalize()
+    )
     heading(f"{status} in run {found.run}")
     paragraph(found.reason or "")
+    if step := found.step:
+        paragraph(f"The step is {listing(step.controls)}. {step_figures(step)}")
+        for label, cuts in (("By scenario", step.scenarios), ("By event", step.events)):
+            paragraph(
+                listing((f"{name} {share_of_loss(cut)}" for name, cut in cuts.items()), 5),
+                f"{label}: ",
+            )
     if found.what_if:
         paragraph(found.what_if.summary)
 

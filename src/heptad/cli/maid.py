@@ -13,7 +13,8 @@ from heptad.core.text import listing
 
 
 @click.command(epilog=options.example("maid --threshold 0.4", "maid --format svg -o maid.svg"))
-@options.declared("model", "pool", "mode", "max_clusters", "threshold", "seed")
+@options.text("--model", "share|peak|risk", "How coverage is counted. Default: share.")
+@options.declared("pool", "mode", "max_clusters", "threshold", "seed")
 @options.formats("table", "json", "dot", "svg")
 @options.output
 @options.workspace

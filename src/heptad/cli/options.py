@@ -108,12 +108,12 @@ def _offered(option: Option) -> Callable[[F], F]:
         return click.option(*names, is_flag=True, default=None, help=help)
     if isinstance(kind, types.NamedNumbers):
         return pairs(*names, metavar=kind.metavar, help=help)
-    if isinstance(option.default, str | int | float):
+    if isinstance(option.default, str | int | float) and "Default:" not in help:
         help += f" Default: {option.default}."
     repeated: dict[str, Any] = {}
     if isinstance(kind, types.Controls | types.Opponents):
         repeated = {"multiple": True, "callback": lambda _, __, given: given or None}
-    elif isinstance(kind, types.Requirements):
+    elif isinstance(kind, types.Requirements | types.Answers | types.Weights):
         repeated = {"multiple": True, "callback": lambda _, __, given: ";".join(given) or None}
     return click.option(*names, metavar=kind.metavar, help=help, **repeated)
 

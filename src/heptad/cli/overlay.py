@@ -129,6 +129,8 @@ def _show(result: "heptad.OverlayResult", format: str) -> None:
     show_changes(result.changes)
     if result.effect and result.before and result.after:
         heading("Effect on the latest recommendation")
-        show_difference(replace(result.effect, settings={}), result.before, result.after)
+        show_difference(
+            replace(result.effect, settings={}, scales_differ=()), result.before, result.after
+        )
     elif result.before or result.after:
         heading("The latest request can be solved on only one side of this change.")

@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Sequence
 
 from heptad.cli import section_views as sections
+from heptad.cli.risk_view import show_risk
 from heptad.cli.terminal import can_draw, heading, line, paragraph, width
 from heptad.core.catalogue import Preset
 from heptad.core.dimensions import ABBREVIATIONS, spoken
 from heptad.core.plan import CAVEAT, COST_UNITS, FIRST_STEPS, Plan, RecommendedControl
 from heptad.core.text import counted, percent
-from heptad.exports import wording
+from heptad.exports import risk_wording, wording
 
 
 def show_plan(plan: Plan) -> None:
     """Coverage, then the controls in order, then what is unmet."""
     paragraph(wording.title(plan), bold=True)
     paragraph(wording.headline(plan))
+    if plan.risk:
+        paragraph(risk_wording.organisation(plan))
+        show_risk(plan, plan.risk)
     if plan.request.derivation:
         sections.show_derivation(plan)
     line()
@@ -22,13 +26,11 @@ def show_plan(plan: Plan) -> None:
     line()
     paragraph(wording.coverage_meaning(plan))
     paragraph(CAVEAT)
-    if plan.controls:
-        heading("Start here")
-        paragraph(wording.first_steps(plan))
-        _steps(plan, plan.controls[:FIRST_STEPS])
-    if plan.controls[FIRST_STEPS:]:
-        heading("Then")
-        _steps(plan, plan.controls[FIRST_STEPS:])
+    controls = () if plan.risk else plan.controls
+    for title, some in (("Start here", controls[:FIRST_STEPS]), ("Then", controls[FIRST_STEPS:])):
+        if some:
+            heading(title)
+            _steps(plan, some)
     if plan.unmet:
         heading("Unmet")
     for unmet in plan.unmet:
@@ -42,11 +44,14 @@ def show_plan(plan: Plan) -> None:
         sections.show_stability(plan)
     if plan.analysis:
         sections.show_analysis(plan.analysis, plan.game.profile)
+    if plan.risk:
+        line()
+        paragraph(risk_wording.ESTIMATES)
 
 
 def _bars(plan: Plan) -> None:
     before, after, empty, mark = "▒█·│" if can_draw("▒█·│") else "=#.|"
-    have = bool(plan.request.have)
+    have = bool(plan.request.have or plan.request.progress)
     cells = max(10, min(50, width() - (50 if have else 43)))
     legend, columns = f"{after} plan {mark} required", " achieved required"
     if have:
@@ -63,6 +68,9 @@ def _bars(plan: Plan) -> None:
         figures = f"{percent(start):>8}{figures}" if have else figures
         verdict = "  unmet" if name in unmet else "  met" if required else ""
         label = spoken(name).capitalize()
+        if plan.risk and name in plan.risk.not_applicable:
+            line(f"{label:16}not applicable: none of your scenarios harms it")
+            continue
         line(f"{label:16}{bar}{figures}{verdict}", colour="yellow" if name in unmet else None)
 
 
@@ -86,6 +94,7 @@ def show_presets(presets: Iterable[Preset]) -> None:
     line("  heptad recommend --preset enterprise")
     line("  heptad recommend --require confidentiality=high,I=0.6,A=50%")
     line("  heptad recommend --preset web-service --require privacy=high")
+    line("  heptad recommend --against ransomware --staff 20 --budget '45 days'")
     line("  heptad init    (asks a few plain questions, and writes a profile)")
     line()
     names = ", ".join(f"{spoken(name)} ({short})" for name, short in ABBREVIATIONS.items())
@@ -97,4 +106,14 @@ def show_presets(presets: Iterable[Preset]) -> None:
         heading(f"{preset.name}: {preset.title}")
         values = (f"{ABBREVIATIONS[d]}={value:g}" for d, value in preset.requirements.items())
         paragraph(",".join(values), "  ")
+        answers = ",".join(f"{n}={'yes' if yes else 'no'}" for n, yes in preset.situation.items())
+        context = {
+            "sector": preset.sector,
+            "staff": preset.staff,
+            "situation": answers,
+            "basics": preset.basics,
+        }
+        paragraph(
+            " ".join(f"--{key}\u00a0{value}" for key, value in context.items() if value), "  "
+        )
         paragraph(preset.reasoning, "  ")

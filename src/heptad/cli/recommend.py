@@ -1,5 +1,6 @@
 """heptad recommend"""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -60,7 +61,8 @@ def deliver(
         show(result, format)
     finally:
         if save_to:
-            hint = "".join(f" Try: heptad explain {control.id}" for control in result.controls[:1])
+            first = [step.control for step in result.steps] or [each.id for each in result.controls]
+            hint = f" Try: heptad explain {shlex.quote(first[0])}" if first else ""
             note(f"Saved run {result.run}.{hint}")
 
 

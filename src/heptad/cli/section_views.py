@@ -5,7 +5,7 @@ from heptad.core.analysis import GameAnalysis
 from heptad.core.dimensions import ABBREVIATIONS, spoken
 from heptad.core.plan import Plan
 from heptad.core.text import amount, counted, listing, percent
-from heptad.exports import wording
+from heptad.exports import risk_wording, wording
 
 _EQUILIBRIA_SHOWN = 10
 
@@ -31,6 +31,9 @@ def show_exposure(plan: Plan) -> None:
 def show_curve(plan: Plan) -> None:
     """Coverage against budget."""
     heading("What more budget buys")
+    if plan.risk:
+        table(("budget", "loss cut", "about"), risk_wording.curve_rows(plan))
+        return
     table(
         ("budget", *ABBREVIATIONS.values(), "of needs", "mitigated"),
         (

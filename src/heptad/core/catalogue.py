@@ -1,12 +1,13 @@
 """What the engine knows, as the queries in queries/engine deliver it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from heptad.core.arrays import Flags, Floats, Ints
+from heptad.core.risk_catalogue import FULL, RiskCatalogue
 
 BASELINES = ("low", "moderate", "high")
 """By rank, from 1. A control in none of them has rank 4."""
@@ -40,6 +41,11 @@ class Preset:
     title: str
     reasoning: str
     requirements: dict[str, float]
+    sector: str | None = None
+    """This and the rest bear on the risk model alone."""
+    staff: int | None = None
+    situation: dict[str, bool] = field(default_factory=dict)
+    basics: str = FULL
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +71,8 @@ class Catalogue:
     """Shape (technique,). How many adversaries use each."""
     unmappable: Flags
     """Shape (technique,). Assessed, with the finding that no control helps."""
+    risk: RiskCatalogue
+    """It has no scenarios in knowledge that is older than the risk model."""
 
     @cached_property
     def positions(self) -> dict[str, int]:

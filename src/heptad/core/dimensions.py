@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.numbers import parse_number
+from heptad.core.text import pairs
 
 ABBREVIATIONS = {
     "confidentiality": "C",
@@ -23,8 +24,6 @@ _SPELLINGS = {
     for name, short in ABBREVIATIONS.items()
     for spelling in (name.replace("_", ""), short.lower())
 }
-# A comma separates two requirements unless it sits inside a number such as 0,7.
-_SEPARATOR = re.compile(r"[;\n]|(?<!\d),|,(?!\d)|\s+(?=[^\W\d][\w-]*\s*[=:])")
 
 
 def spoken(dimension: str) -> str:
@@ -50,7 +49,7 @@ def parse_dimension(text: str, place: str) -> str:
 def parse_level(value: object, place: str) -> float:
     """Read one requirement: 0 to 1, a percentage, or none, low, moderate or high."""
     fix = "Use 0 to 1, a percentage such as 70%, or none, low, moderate or high."
-    word = str(value).strip().lower()
+    word = str(value).strip().lower().replace("medium", "moderate")
     if isinstance(value, str) and word in WORDS:
         return WORDS[word]
     try:
@@ -92,8 +91,7 @@ def complete_requirements(named: Mapping[str, float]) -> dict[str, float]:
 
 
 def _pairs(text: str, place: str) -> Iterable[tuple[str, object]]:
-    for part in filter(None, (part.strip() for part in _SEPARATOR.split(text))):
-        pair = re.split("[=:]", part, maxsplit=1)
-        if len(pair) != 2:
-            raise InputError(f"{place}: {quoted(part)} has no value. Write it as in C=0.7.")
-        yield pair[0].strip(), pair[1].strip()
+    for name, value in pairs(text):
+        if value is None:
+            raise InputError(f"{place}: {quoted(name)} has no value. Write it as in C=0.7.")
+        yield name, value

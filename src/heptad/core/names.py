@@ -35,15 +35,15 @@ class ControlNames:
         fate = f"replaced by {listing(successors)}" if successors else "has no successor"
         return f"{control} is withdrawn and {fate}."
 
-    def base_control(self, text: str, place: str) -> str:
-        """An id that must name an active base control."""
+    def whole_control(self, text: str, place: str) -> str:
+        """An id that must name an active control or enhancement."""
         control = self.known(text, place)
         if str(control) in self.withdrawn:
             raise InputError(f"{place}: {self.withdrawal(str(control))} Name an active control.")
-        if control.enhancement or control.part:
+        if control.part:
             raise InputError(
                 f"{place}: {text.strip()} is only part of a control, and Heptad plans with whole "
-                f"base controls. Use {control.base}."
+                f"ones. Use {control}."
             )
         return str(control)
 

@@ -39,13 +39,23 @@ def parse_number(value: object, place: str, *, decimal_comma: bool = False) -> f
     return float(f"{float(text) / 100:.15g}") if percent else float(text)
 
 
-def parse_amount(value: object, place: str) -> float:
+def parse_amount(value: object, place: str, *, decimal_comma: bool = False) -> float:
     """Read a cost or a budget. Those run into thousands, so typed text such as 30.000 is doubtful.
 
-    >>> parse_amount("€ 30.000", "cost"), parse_amount(1.125, "cost")
-    (30000.0, 1.125)
+    A comma before three digits marks thousands, unless the file may have decimal commas.
+
+    >>> [parse_amount(value, "cost") for value in ("€ 30.000", 1.125, "5,000", "$7.5k")]
+    [30000.0, 1.125, 5000.0, 7500.0]
     """
-    return parse_number(value, place, decimal_comma=isinstance(value, str))
+    if not isinstance(value, str):
+        return parse_number(value, place)
+    if scaled := re.fullmatch(
+        rf"\s*{CURRENCY_SIGN}?\s*(\d+(?:\.\d+|,\d\d?)?) ?([km])\s*", value, re.I
+    ):
+        return round(parse_number(scaled[1], place) * {"k": 1e3, "m": 1e6}[scaled[2].lower()], 6)
+    if not decimal_comma and re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
+        return parse_number(value.replace(",", ""), place)
+    return parse_number(value, place, decimal_comma=True)
 
 
 def _without_grouping(text: str) -> str:

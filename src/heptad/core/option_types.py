@@ -1,13 +1,15 @@
 """The types that an option can have. Each checks a value as a user gave it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from heptad.core.budgets import parse_budget
 from heptad.core.dimensions import parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.numbers import parse_amount, parse_number
-from heptad.core.text import listing, printable
+from heptad.core.numbers import parse_number
+from heptad.core.text import listing, pairs, printable, slug
 from heptad.core.yes_no import parse_yes_no
 
 
@@ -62,13 +64,10 @@ class Number(OptionType):
     metavar: str = "N"
 
     def parse(self, value: Any, place: str) -> float:
-        number = self._read(value, place)
+        number = parse_number(value, place)
         if not self.low <= number <= self.high:
             raise self._out_of_range(value, place)
         return number
-
-    def _read(self, value: object, place: str) -> float:
-        return parse_number(value, place)
 
     def _out_of_range(self, value: object, place: str) -> InputError:
         noun = "whole number" if isinstance(self, Whole) else "number"
@@ -82,17 +81,68 @@ class Whole(Number):
     """A whole number within a range."""
 
     def parse(self, value: Any, place: str) -> int:
-        number = super().parse(value, place)
+        number = super().parse(re.sub(r"(?<=\d),(?=\d{3}\b)", "", str(value)), place)
         if not number.is_integer():
             raise self._out_of_range(value, place)
         return int(number)
 
 
-class Amount(Number):
-    """A number that may run into thousands."""
+class Limit(Number):
+    """A budget, perhaps with its unit."""
 
-    def _read(self, value: object, place: str) -> float:
-        return parse_amount(value, place)
+    def parse(self, value: Any, place: str) -> Any:
+        budget = parse_budget(value, place)
+        if not self.low <= budget.amount <= self.high:
+            raise self._out_of_range(value, place)
+        return budget
+
+
+@dataclass(frozen=True)
+class Thing(Words):
+    """The id of a thing in the knowledge, such as a sector."""
+
+    metavar: str = "NAME"
+    kind: str = ""
+
+    def parse(self, value: Any, place: str) -> str:
+        return slug(super().parse(value, place))
+
+
+class _Pairs(OptionType):
+    """Things of the knowledge, each with a value: as a mapping, or as text with commas."""
+
+    def parse(self, value: Any, place: str) -> dict[str, Any]:
+        if isinstance(value, list | tuple):
+            value = ";".join(map(str, value))
+        found = {}
+        for name, given in value.items() if isinstance(value, Mapping) else pairs(str(value)):
+            if (key := slug(printable(str(name)))) in found:
+                raise InputError(f"{place}: {quoted(name)} is given twice. Keep one value.")
+            found[key] = self._value(given, f"{place}, {key}")
+        return dict(sorted(found.items()))
+
+    def _value(self, given: object, place: str) -> object:
+        raise NotImplementedError
+
+
+class Answers(_Pairs):
+    """Yes or no for some situations. A name alone means yes."""
+
+    metavar = "NAME=yes|no,..."
+
+    def _value(self, given: object, place: str) -> bool:
+        return parse_yes_no("yes" if given is None else given, place)
+
+
+class Weights(_Pairs):
+    """A weight for some scenarios."""
+
+    metavar = "NAME=WEIGHT,..."
+
+    def _value(self, given: object, place: str) -> float:
+        if given is None:
+            raise InputError(f"{place}: it has no weight. Write it as in ransomware=2.")
+        return Number(0, 1_000_000).parse(given, place)
 
 
 class Requirements(OptionType):

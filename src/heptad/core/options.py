@@ -25,6 +25,8 @@ class Option:
     """Its value in a stored run that does not state it."""
     alias: str | None = None
     """Its name on the command line, where that differs. A profile takes both."""
+    only: str | None = None
+    """The one model that it bears on, if the others ignore it."""
 
     @property
     def flag(self) -> str:
@@ -49,6 +51,7 @@ def option(
     term: str | None = None,
     unrecorded: Any = MISSING,
     alias: str | None = None,
+    only: str | None = None,
 ) -> Any:
     """Declare a field as an option.
 
@@ -56,7 +59,7 @@ def option(
     another value than its default.
     """
     earlier = default if unrecorded is MISSING else unrecorded
-    metadata = {Option: Option("", type, help, default, term, earlier, alias)}
+    metadata = {Option: Option("", type, help, default, term, earlier, alias, only)}
     if isinstance(default, dict):
         return field(default_factory=default.copy, metadata=metadata)
     return field(default=default, metadata=metadata)

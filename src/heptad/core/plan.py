@@ -1,6 +1,6 @@
 """What the engine answers: the controls in order, with the figures that justify them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from heptad.core.analysis import GameAnalysis
 from heptad.core.diagram import Diagram
 from heptad.core.request import Request
+from heptad.core.steps import Risk, Step
 
 JSON_FORMAT = 1
 FIRST_STEPS = 10
@@ -24,11 +25,12 @@ class Objective(StrEnum):
     HIGHEST_BENEFIT = "highest benefit"
     HIGHEST_SATISFACTION = "highest satisfaction"
     GREEDY = "greedy"
+    LOSS_PER_COST = "loss per cost"
 
 
 @dataclass(frozen=True)
 class RecommendedControl:
-    """One step of the plan."""
+    """One control of the plan."""
 
     id: str
     rank: int
@@ -37,7 +39,7 @@ class RecommendedControl:
     score: float
     cost: float
     contribution: dict[str, float]
-    """To each dimension's coverage: added to it under `share`, its level under `peak`."""
+    """To each dimension's coverage: what it adds, or under `peak` its level."""
     needs: tuple[str, ...]
     reason: str
     baseline: str | None
@@ -52,7 +54,7 @@ class Unmet:
     dimension: str
     cause: str
     limits: tuple[str, ...]
-    """What holds it back, of: budget, exclusions, pool, threshold."""
+    """What holds it back, of: budget, exclusions, pool, threshold, returns."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,10 @@ class CurvePoint:
     satisfaction_coverage: float
     activity_mitigated: float
     coverage: dict[str, float]
+    loss_cut: float | None = None
+    """This and the two below are None unless the model is `risk`."""
+    days: float | None = None
+    dollars: float | None = None
 
 
 @dataclass(frozen=True)
@@ -125,6 +131,11 @@ class Plan:
     stability: dict[str, float]
     """Each control's frequency of selection under noise."""
     notes: tuple[str, ...]
+    steps: tuple[Step, ...] = field(default=(), kw_only=True)
+    """Under `risk`, the same controls as pieces of work."""
+    next_steps: tuple[Step, ...] = field(default=(), kw_only=True)
+    """Up to three that are not in the plan, and would follow it."""
+    risk: Risk | None = field(default=None, kw_only=True)
 
     @property
     def requirements(self) -> dict[str, float]:
@@ -146,7 +157,7 @@ class Plan:
                 **asdict(request.settings),
                 "preset": request.preset,
                 "cost": request.cost,
-                "costs": request.costs,
+                "costs": request.prices or request.costs,
                 "default_cost": request.default_cost,
                 "have": request.have,
                 "include": request.include,
@@ -159,6 +170,9 @@ class Plan:
             "coverage_before": self.coverage_before,
             "controls": self.controls,
             "cost": self.cost,
+            "steps": self.steps,
+            "next_steps": self.next_steps,
+            "risk": self.risk,
             "unmet": self.unmet,
             "objective": self.objective,
             "optimal": self.optimal,

@@ -15,10 +15,25 @@ class Opponent:
     id: str
     name: str
     kind: str
-    """group, software, technique, threat or layer."""
+    """group, software, technique, threat or layer; or under `risk`, scenario or entry."""
     techniques: tuple[str, ...]
     countered_by: tuple[str, ...] = ()
     """For a STRIDE-LM threat, the controls that counter it."""
+    scenarios: tuple[str, ...] = ()
+    entries: tuple[str, ...] = ()
+
+    @property
+    def is_in_attack(self) -> bool:
+        """Whether it stands for techniques, and not for scenarios or entries."""
+        return not (self.scenarios or self.entries)
+
+
+@dataclass(frozen=True)
+class Price:
+    """What the user says that one control costs, under `risk`. Where one is None, ours stands."""
+
+    days: float | None = None
+    dollars: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +54,11 @@ class Request:
     have: tuple[str, ...] = option(
         Controls(), "Controls in place: ids, a list, a sheet or OSCAL.", (), term="hep:hasInPlace"
     )
+    progress: dict[str, float] = field(default_factory=dict)
+    """Under `risk`, what is known not to count in full, with the fraction of it that is done.
+
+    It is 0 for a control that is missing, and 1 for one that only a prerequisite holds back.
+    """
     include: tuple[str, ...] = option(
         Controls(), "Controls that the plan must have.", (), term="hep:includes"
     )
@@ -47,13 +67,21 @@ class Request:
     )
     against: tuple[Opponent, ...] = option(
         Opponents(),
-        "Groups, software, techniques, threats or a layer.",
+        "What you fear: ransomware, phishing, fraud, insider, ddos; ATT&CK groups, software, "
+        "techniques or a layer; STRIDE-LM threats.",
         (),
         term="hep:defendsAgainst",
     )
-    cost: str = option(Costs(), "What a control costs.", "count", term="hep:costUnit")
+    cost: str = option(
+        Costs(),
+        "What a control costs. Without --model, effort and FILE imply share.",
+        "count",
+        term="hep:costUnit",
+    )
     """count, effort, or own for the costs below."""
     costs: dict[str, float] = field(default_factory=dict)
+    prices: dict[str, Price] = field(default_factory=dict)
+    """These take the place of `costs` under `risk`."""
     default_cost: float | None = None
     """Of a control that `costs` does not name."""
     # These two have no term, since a run's result shows whether they were asked for.

@@ -4,10 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from heptad.core.budgets import UNITS
 from heptad.core.errors import InputError
-from heptad.core.option_types import Amount, Choice, Flag, NamedNumbers, Number, Whole
+from heptad.core.option_types import (
+    Answers,
+    Choice,
+    Flag,
+    Limit,
+    NamedNumbers,
+    Number,
+    Thing,
+    Weights,
+    Whole,
+)
 from heptad.core.options import Option, option, options_of
+from heptad.core.risk_catalogue import TIERS
 
+RISK = "risk"
 PAPER = {"model": "peak", "selector": "greedy"}
 LARGEST_COST = 1e12
 
@@ -49,10 +62,18 @@ class Settings:
     """The options that are plain values. A plan's JSON has each under `settings`."""
 
     model: str = option(
-        Choice("share", "peak"), "How coverage is counted.", "share", term="hep:model"
+        Choice(RISK, "share", "peak"),
+        "By what goes wrong; by each control's share of all protection; or as in the paper.",
+        RISK,
+        term="hep:model",
+        unrecorded="share",
     )
-    selector: str = option(
-        Choice("exact", "greedy"), "How controls are chosen.", "exact", term="hep:selector"
+    selector: str | None = option(
+        Choice("exact", "greedy"),
+        "How controls are chosen under share, which this implies, or peak.",
+        "exact",
+        term="hep:selector",
+        unrecorded=None,
     )
     mode: str = option(
         Choice("full", "clustered"),
@@ -65,7 +86,8 @@ class Settings:
     )
     pool: str = option(
         Choice("software", "all"),
-        "Only controls that software can implement, or all.",
+        "Only controls that software can implement, or all. "
+        "Default: all under risk, else software.",
         "software",
         term="hep:pool",
     )
@@ -73,8 +95,9 @@ class Settings:
         Number(0, 1, "T"), "Leave out controls that score below this.", 0.0, term="hep:threshold"
     )
     budget: float | None = option(
-        Amount(0, LARGEST_COST, "B"),
-        "The most that the plan may cost, in the unit of --cost.",
+        Limit(0, LARGEST_COST, "B"),
+        "The most that the plan may cost: 10 (controls, or the unit of --cost), "
+        "'45 days' or '$7,500'.",
         term="hep:budget",
     )
     seed: int = option(Whole(0, 2**32 - 1), "The seed of every random draw.", 0, term="hep:seed")
@@ -90,6 +113,46 @@ class Settings:
     )
     constants: Constants = option(
         _CONSTANTS, "Change the utility.", Constants(), term="hep:hasFigure", alias="constant"
+    )
+    budget_unit: str | None = option(
+        Choice(*UNITS),
+        "The unit of a bare budget, and of the curve.",
+        term="hep:budgetUnit",
+        only=RISK,
+    )
+    sector: str | None = option(
+        Thing(kind="sector"),
+        "Your line of business, which picks the mix of incidents.",
+        term="hep:isInSector",
+        only=RISK,
+    )
+    staff: int | None = option(
+        Whole(1, 10_000_000),
+        "How many people you are, which scales the costs. Default: 100.",
+        term="hep:staff",
+        only=RISK,
+    )
+    situation: dict[str, bool] = option(
+        Answers(),
+        "Answers on online-service, terminals, plant and sensitive-records.",
+        {},
+        term="hep:answersYesTo",
+        only=RISK,
+    )
+    scenario: dict[str, float] = option(
+        Weights(), "Multiply how often some scenarios happen.", {}, term="hep:hasWeight", only=RISK
+    )
+    basics: str | None = option(
+        Choice(*TIERS),
+        "What to have whatever the arithmetic says. Default: the preset's, else none.",
+        term="hep:basics",
+        only=RISK,
+    )
+    day_rate: float | None = option(
+        Number(1, 1_000_000),
+        "The dollars that weigh as much as a day of work. Default: 600.",
+        term="hep:dayRate",
+        only=RISK,
     )
 
 
@@ -108,4 +171,8 @@ def parse_settings(given: Mapping[str, Any]) -> Settings:
                 f"paper: the paper's method uses the {name} {choice}, not {parsed[name]}. "
                 "Drop one of the two."
             )
+    if budget := parsed.get("budget"):
+        if budget.unit and parsed.get("budget_unit", budget.unit) != budget.unit:
+            raise InputError("budget: it has another unit than budget_unit. Drop one of the two.")
+        parsed |= {"budget": budget.amount, "budget_unit": budget.unit or parsed.get("budget_unit")}
     return Settings(constants=Constants(**parsed.pop("constants", {})), **parsed)

@@ -1,7 +1,7 @@
 """Small pieces of English that several outputs share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 def listing(items: Iterable[str], most: int | None = None, conjunction: str = "and") -> str:
@@ -48,3 +48,45 @@ def percent(share: float) -> str:
 def printable(text: str) -> str:
     """One line that every export format can hold."""
     return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def slug(name: str) -> str:
+    """The id of a scenario, an event or the like, however it was typed.
+
+    >>> slug(" Stolen_password")
+    'stolen-password'
+    """
+    return re.sub(r"[\s_\u2010-\u2015-]+", "-", name.strip().lower())
+
+
+def pairs(text: str) -> Iterator[tuple[str, str | None]]:
+    """Names with their values. A comma separates two, unless it sits in a number such as 0,7.
+
+    >>> list(pairs("C=0,7, privacy: high; plant"))
+    [('C', '0,7'), ('privacy', 'high'), ('plant', None)]
+    """
+    for part in re.split(r"[;\n]|(?<!\d),|,(?!\d)|\s+(?=[^\W\d][\w-]*\s*[=:])", text):
+        name, *value = (piece.strip() for piece in re.split("[=:]", part, maxsplit=1))
+        if name or value:
+            yield name, value[0] if value else None
+
+
+def estimate(number: float) -> float:
+    """Rounded as the estimate that it is: to two digits, and small numbers to a half.
+
+    >>> [estimate(number) for number in (0.28, 6.8, 12.4, 305, 37_480)]
+    [0.5, 7.0, 12.0, 300.0, 37000.0]
+    """
+    if number < 3:
+        return max(round(2 * number) / 2, 0.5) if number > 0 else 0.0
+    return float(f"{number:.{1 if number < 10 else 2}g}")
+
+
+def price(days: float, dollars: float) -> str:
+    """A cost in words.
+
+    >>> price(12.4, 510), price(1, 0)
+    ('12 days and $510', '1 day')
+    """
+    work = counted(estimate(days), "day")
+    return f"{work} and ${estimate(dollars):,.0f}" if dollars >= 1 else work

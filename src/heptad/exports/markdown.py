@@ -6,8 +6,10 @@ from typing import Any
 
 from heptad.core.dimensions import DIMENSIONS, spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS, Plan, RecommendedControl
-from heptad.core.text import amount, percent
-from heptad.exports import wording
+from heptad.core.steps import Risk
+from heptad.core.text import amount, percent, price
+from heptad.exports import risk_wording, wording
+from heptad.exports.risk_wording import share_of_loss
 
 
 def plan_markdown(plan: Plan) -> bytes:
@@ -22,13 +24,14 @@ def plan_markdown(plan: Plan) -> bytes:
     blocks = [
         f"# {_text(wording.title(plan))}",
         wording.headline(plan),
+        *(_risk(plan, plan.risk) if plan.risk else ()),
         "## Coverage",
         table(("Dimension", "Required", "Before", "Achieved"), coverage),
         f"{wording.coverage_meaning(plan)} {CAVEAT}",
     ]
-    if plan.controls:
-        blocks += ["## Start here", wording.first_steps(plan), _steps(plan.controls[:FIRST_STEPS])]
-    if plan.controls[FIRST_STEPS:]:
+    if plan.controls and not plan.risk:
+        blocks += ["## Start here", _steps(plan.controls[:FIRST_STEPS])]
+    if plan.controls[FIRST_STEPS:] and not plan.risk:
         blocks += ["## Then", _steps(plan.controls[FIRST_STEPS:])]
     if plan.unmet:
         causes = ((spoken(unmet.dimension).capitalize(), unmet.cause) for unmet in plan.unmet)
@@ -37,6 +40,38 @@ def plan_markdown(plan: Plan) -> bytes:
     if notes := plan.request.notes + plan.notes:
         blocks += ["## Notes", "\n".join(f"- {_text(note)}" for note in notes)]
     return ("\n\n".join(blocks) + "\n").encode()
+
+
+def _risk(plan: Plan, risk: Risk) -> Iterator[str]:
+    shares = (
+        (s.name, share_of_loss(s.before), share_of_loss(s.after))
+        for s in risk_wording.main_scenarios(risk)
+    )
+    yield _text(risk_wording.organisation(plan))
+    yield from ("## What could go wrong", table(("Scenario", "Before", "After"), shares))
+    yield f"{risk_wording.LOSS_KEY} {risk_wording.ESTIMATES}"
+    sections = (
+        ("Steps", plan.steps, 1),
+        (risk_wording.next_heading(plan), plan.next_steps, len(plan.steps) + 1),
+    )
+    for title, steps, first in (section for section in sections if section[1]):
+        rows = (
+            (
+                number,
+                s.control,
+                s.name,
+                " ".join(s.controls[:-1]),
+                price(s.days, s.dollars),
+                share_of_loss(s.loss_cut),
+                s.reason,
+            )
+            for number, s in enumerate(steps, first)
+        )
+        yield f"## {title}"
+        yield table(("Step", "Control", "What to do", "With", "About", "Loss cut", "Why"), rows)
+    yield "## What stays open"
+    yield "\n".join(f"- {_text(sentence)}" for sentence in risk_wording.what_stays(risk))
+    yield risk_wording.verdict(plan, risk)
 
 
 def _requested(plan: Plan) -> Iterator[str]:
@@ -54,7 +89,10 @@ def _requested(plan: Plan) -> Iterator[str]:
         yield _text(wording.exposure_summary(exposure))
         for cause, techniques in wording.open_techniques(exposure).items():
             yield f"- {cause}: {', '.join(techniques)}"
-    if plan.curve:
+    if plan.curve and plan.risk:
+        yield "## What more budget buys"
+        yield table(("Budget", "Loss cut", "About"), risk_wording.curve_rows(plan))
+    elif plan.curve:
         points = ((amount(p.budget), percent(p.satisfaction_coverage)) for p in plan.curve)
         yield from ("## What more budget buys", table(("Budget", "Requirements met"), points))
     if plan.stability:

@@ -14,7 +14,7 @@ _COLOURS = {"Not selected": "#f4a582", "No control helps": "#bdbdbd", "Not asses
 def navigator_layer(knowledge: Knowledge, controls: Iterable[str], name: str) -> bytes:
     """A technique that none of the controls mitigates is coloured by the cause."""
     catalogue = knowledge.catalogue
-    present = catalogue.flags(controls)
+    present = catalogue.flags(name for name in controls if name in catalogue.positions)
     versions = {local_name(r["source"]): r["version"] for r in knowledge.select("engine/sources")}
     entries = []
     for column, technique in enumerate(catalogue.techniques):

@@ -14,6 +14,7 @@ from heptad.core.errors import InputError
 from heptad.core.plan import CAVEAT, RecommendedControl
 from heptad.core.text import amount, listing
 from heptad.exports import wording
+from heptad.knowledge.iris import control_slug
 from heptad.runs.run import Run
 
 OSCAL_VERSION = "1.1.3"
@@ -36,14 +37,14 @@ def oscal_profile(run: Run) -> bytes:
         )
     alters = [
         {
-            "control-id": control.id.lower(),
+            "control-id": control_slug(control.id),
             "adds": [
                 {
                     "position": "ending",
                     "props": _properties(control),
                     "parts": [
                         {
-                            "id": f"{control.id.lower()}_heptad",
+                            "id": f"{control_slug(control.id)}_heptad",
                             "name": "recommendation",
                             "ns": NAMESPACE,
                             "prose": _prose(f"{control.summary} {control.reason}"),
@@ -54,7 +55,7 @@ def oscal_profile(run: Run) -> bytes:
         }
         for control in nist
     ]
-    selection = {"with-ids": [control.id.lower() for control in nist]}
+    selection = {"with-ids": [control_slug(control.id) for control in nist]}
     body = {
         "imports": [{"href": NIST_CATALOGUE, "include-controls": [selection]}],
         "merge": {"as-is": True},
@@ -75,7 +76,7 @@ def oscal_component(run: Run) -> bytes:
             "implemented-requirements": [
                 {
                     "uuid": _uuid(run, f"requirement/{control.id}"),
-                    "control-id": control.id.lower(),
+                    "control-id": control_slug(control.id),
                     "description": _prose(control.summary),
                     "props": [*_properties(control), _property("implementation-status", "planned")],
                     "remarks": _prose(control.reason),
@@ -119,12 +120,12 @@ def _own_catalogue(run: Run, own: Sequence[RecommendedControl]) -> dict[str, Any
     title = "The organisation's own recommended controls"
     controls = [
         {
-            "id": control.id.lower(),
+            "id": control_slug(control.id),
             "title": _prose(control.title),
             "props": _properties(control),
             "parts": [
                 {
-                    "id": f"{control.id.lower()}_smt",
+                    "id": f"{control_slug(control.id)}_smt",
                     "name": "statement",
                     "prose": _prose(control.summary),
                 },

@@ -6,7 +6,7 @@ from pathlib import Path
 from heptad.core import text
 from heptad.core.dimensions import spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS
-from heptad.exports import wording
+from heptad.exports import risk_wording, wording
 from heptad.exports.radar import run_radar
 from heptad.runs.run import Run
 
@@ -33,6 +33,7 @@ def html_report(run: Run) -> bytes:
         plan=run.plan,
         provenance=run.provenance,
         wording=wording,
+        risk_wording=risk_wording,
         caveat=CAVEAT,
         first_steps=FIRST_STEPS,
         radar=run_radar(run, "Coverage of the seven dimensions").decode(),

@@ -3,7 +3,7 @@
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.listing import Listing
 from heptad.core.plan import CAVEAT, Plan
-from heptad.exports import wording
+from heptad.exports import risk_wording, wording
 from heptad.files.writing import safe_csv
 from heptad.runs.run import Run
 
@@ -11,10 +11,22 @@ PLAN_COLUMNS = (
     *("rank", "control", "title", "summary", "reason", "needs", "baseline", "score", "cost"),
     *DIMENSIONS,
 )
+_STEP_COLUMNS = ("step", "days", "dollars", "loss_cut")
 
 
 def plan_rows(plan: Plan) -> list[dict[str, object]]:
-    """The dimension columns hold each control's contribution."""
+    """The dimension columns hold each control's contribution.
+
+    Under `risk`, a step's days, dollars and loss cut stand in the row of its last control.
+    """
+    steps: dict[str, dict[str, object]] = {}
+    for number, step in enumerate(plan.steps, 1):
+        steps |= {name: {"step": number} for name in step.controls}
+        steps[step.control] |= {
+            "days": step.days,
+            "dollars": step.dollars,
+            "loss_cut": round(step.loss_cut, 6),
+        }
     return [
         {
             "rank": control.rank,
@@ -27,6 +39,7 @@ def plan_rows(plan: Plan) -> list[dict[str, object]]:
             "score": control.score,
             "cost": control.cost,
             **{name: round(value, 6) for name, value in control.contribution.items()},
+            **steps.get(control.id, {}),
         }
         for control in plan.controls
     ]
@@ -49,11 +62,19 @@ def plan_tables(run: Run) -> list[Listing]:
     )
     about = [
         *(wording.title(plan), wording.headline(plan), wording.coverage_meaning(plan), CAVEAT),
+        *((*risk_wording.what_stays(plan.risk), risk_wording.ESTIMATES) if plan.risk else ()),
         *plan.request.notes + plan.notes,
         f"Run {run.id}, from the knowledge {run.provenance.digest}.",
     ]
     return [
         Listing.of("Controls", plan_rows(plan)),
+        Listing.of(
+            "Scenarios",
+            (
+                {"scenario": s.name, "loss before": s.before, "loss after": s.after}
+                for s in (plan.risk.scenarios if plan.risk else ())
+            ),
+        ),
         Listing.of("Coverage", coverage),
         Listing.of("Exposed", exposed),
         Listing.of("About", ({"note": text} for text in about)),
@@ -62,4 +83,4 @@ def plan_tables(run: Run) -> list[Listing]:
 
 def plan_csv(plan: Plan) -> bytes:
     """The controls as CSV."""
-    return safe_csv(PLAN_COLUMNS, plan_rows(plan))
+    return safe_csv(PLAN_COLUMNS + (_STEP_COLUMNS if plan.risk else ()), plan_rows(plan))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from heptad.core.plan import COST_UNITS, FIRST_STEPS, Exposure, Objective, Plan
 from heptad.core.text import amount, counted, percent
+from heptad.exports import risk_wording
 from heptad.planning.models import model_of
 
 EXPOSURE_KEY = (
@@ -27,13 +28,16 @@ class Wording:
     coverage: str
     first_steps: str | None
     exposure: tuple[str, ...]
+    what_stays: tuple[str, ...] = ()
+    """Under `risk`: where an attacker would go next, and what stays open."""
 
     @classmethod
     def of(cls, plan: Plan) -> "Wording":
         """`exposure` has one sentence for each opponent."""
         start = first_steps(plan) if plan.controls else None
         exposure = tuple(map(exposure_summary, plan.exposure))
-        return cls(headline(plan), coverage_meaning(plan), start, exposure)
+        stays = tuple(risk_wording.what_stays(plan.risk)) if plan.risk else ()
+        return cls(headline(plan), coverage_meaning(plan), start, exposure, stays)
 
 
 def title(plan: Plan) -> str:
@@ -44,6 +48,8 @@ def title(plan: Plan) -> str:
 
 def headline(plan: Plan) -> str:
     """What the plan achieves, and what is proved of it."""
+    if plan.risk:
+        return risk_wording.headline(plan, plan.risk)
     request, count = plan.request, len(plan.controls)
     wanted = sum(value > 0 for value in plan.requirements.values())
     met = "every requirement"
@@ -81,7 +87,9 @@ def coverage_meaning(plan: Plan) -> str:
 
 
 def first_steps(plan: Plan) -> str:
-    """What the place to start does against attackers."""
+    """What the place to start does against attackers, or against the loss."""
+    if plan.risk:
+        return risk_wording.first_steps(plan)
     first = plan.controls[:FIRST_STEPS]
     these = "this one mitigates" if len(first) == 1 else f"these {len(first)} mitigate"
     these = f"with what is in place, {these}" if plan.request.have else these

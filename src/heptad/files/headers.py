@@ -14,7 +14,7 @@ Columns = Mapping[str, Collection[str]]
 `*cost*` stands for any header that holds that word.
 """
 
-_WITHIN = 200
+HEADER_WITHIN = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def find_header(
     """The first row with the most known columns, so that a title is not taken for it."""
     rows = (
         _header(number, cells, columns)
-        for number, cells in islice(lines, _WITHIN)
+        for number, cells in islice(lines, HEADER_WITHIN)
         if not _is_comment(cells)
     )
     complete = (row for row in rows if all(name in row.candidates for name in required))

@@ -38,7 +38,9 @@ class Row:
 
     def amount(self, column: str) -> float:
         """The cell as a cost."""
-        return parse_amount(self[column], f"{self.place}, column {column}")
+        return parse_amount(
+            self[column], f"{self.place}, column {column}", decimal_comma=self.decimal_comma
+        )
 
     def flag(self, column: str) -> bool:
         """The cell as yes or no."""

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import islice
+from weakref import WeakKeyDictionary
 
 from heptad.core.errors import InputError, quoted
 from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import listing
-from heptad.files.grids import DELIMITERS, Grid, bounded_text, delimited_lines, text_grid
-from heptad.files.headers import Columns, Header, find_header, header_key
+from heptad.files.grids import DELIMITERS, Grid, Line, bounded_text, delimited_lines, text_grid
+from heptad.files.headers import HEADER_WITHIN, Columns, Header, find_header, header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row, rows_below
 from heptad.files.workbooks import workbook_grids
@@ -78,20 +80,49 @@ def table_unless_list(file: InputFile, columns: Columns, required: Collection[st
         return None
 
 
+class _Splits:
+    """A file may be tried as many kinds of table, and is split only once for them all."""
+
+    def __init__(self, file: InputFile) -> None:
+        self._name, self._text = file.name, bounded_text(file)
+        self.counts = {delimiter: self._text.count(delimiter) for delimiter in DELIMITERS}
+        self.openings = {delimiter: self._opening(delimiter) for delimiter in DELIMITERS}
+        self._grids: dict[str, Grid] = {}
+
+    def _opening(self, delimiter: str) -> list[Line] | None:
+        try:
+            return list(islice(delimited_lines(self._name, self._text, delimiter), HEADER_WITHIN))
+        except InputError:
+            return None
+
+    def grid(self, delimiter: str) -> Grid:
+        if delimiter not in self._grids:
+            self._grids[delimiter] = text_grid(self._name, self._text, delimiter)
+        return self._grids[delimiter]
+
+
+_splits: WeakKeyDictionary[InputFile, _Splits] = WeakKeyDictionary()
+
+
 def _best_split(file: InputFile, columns: Columns, required: Collection[str]) -> Grid:
-    text = bounded_text(file)
+    if file not in _splits:
+        _splits[file] = _Splits(file)
+    splits = _splits[file]
 
     def fit(delimiter: str) -> tuple[int, ...]:
         """Under a header of one cell, the rarest delimiter leaves the lines whole."""
-        try:
-            header = find_header(delimited_lines(file.name, text, delimiter), columns, required)
-        except InputError:
-            return (0, text.count(delimiter))
+        opening = splits.openings[delimiter]
+        if opening is None:
+            return (0, splits.counts[delimiter])
+        header = find_header(opening, columns, required)
         if header is None:
             return (0, 0)
-        return (len(header.candidates), len(header.cells), -text.count(delimiter))
+        return (len(header.candidates), len(header.cells), -splits.counts[delimiter])
 
-    return text_grid(file.name, text, max(DELIMITERS, key=fit))
+    delimiter = max(DELIMITERS, key=fit)
+    if len(fit(delimiter)) == 2 and None not in splits.openings.values():
+        return Grid(file.name, [], delimiter)  # It has no such header, however it is split.
+    return splits.grid(delimiter)
 
 
 def _sheet(file: InputFile, grid: Grid) -> str:

@@ -90,7 +90,9 @@ def whatever_their_status(claims: list[Claim]) -> tuple[list[Claim], list[str]]:
     return [Claim(each.control, IMPLEMENTED) for each in claims], [note] if named else []
 
 
-def settle(claims: Iterable[Claim], names: ControlNames) -> tuple[set[str], list[str]]:
+def settle(
+    claims: Iterable[Claim], names: ControlNames, with_enhancements: bool
+) -> tuple[set[str], list[str]]:
     """The base controls that count, and a note on everything that does not."""
     by_control = defaultdict(list)
     for claim in claims:
@@ -101,7 +103,7 @@ def settle(claims: Iterable[Claim], names: ControlNames) -> tuple[set[str], list
     for control in sorted(by_control, key=catalogue_order):
         if control in names.withdrawn:
             notes.append(f"{names.withdrawal(control)} It is ignored; name what replaced it.")
-        elif catalogue_order(control).enhancement:
+        elif catalogue_order(control).enhancement and not with_enhancements:
             enhancements.append(control)
         elif cause := _shortfall(by_control[control], names.parts[control]):
             left_out[cause].append(control)

@@ -29,13 +29,13 @@ _COLUMNS: dict[str, Collection[str]] = {"control": CONTROL_HEADERS, "enhancement
 
 
 def read_controls(
-    given: object, option: str, names: ControlNames
+    given: object, option: str, names: ControlNames, *, enhancements: bool = False
 ) -> tuple[tuple[str, ...], list[str]]:
-    """The base controls that an option names, and notes on how it was read."""
+    """The controls that an option names, and notes on how it was read."""
     reader = _Reader(names, option)
     interpret = with_bare_ids_read if option == "have" else whatever_their_status
     read = [interpret(reader.claims(item)) for item in items_of(given, option)]
-    controls, notes = settle((claim for claims, _ in read for claim in claims), names)
+    controls, notes = settle((claim for claims, _ in read for claim in claims), names, enhancements)
     notes = [note for _, said in read for note in said] + notes
     return tuple(sorted(controls, key=catalogue_order)), [
         *reader.notes,

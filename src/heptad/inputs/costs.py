@@ -1,21 +1,28 @@
 """What controls cost: a count, our estimates of effort, or the user's own figures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from heptad.core.control_ids import catalogue_order
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.numbers import parse_amount
-from heptad.core.request import OPTIONS
+from heptad.core.request import OPTIONS, Price
 from heptad.core.settings import LARGEST_COST
 from heptad.core.text import listing
+from heptad.files.headers import Columns
 from heptad.files.reading import InputFile
 from heptad.files.tables import read_table
 from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.inputs.names_or_files import items_of
 
 _COST_HEADERS = ("cost", "costs", "price", "*cost*", "*price*", "amount", "hours", "days", "effort")
+_PRICE_HEADERS = {
+    "days": ("days", "person days", "*days*"),
+    "dollars": ("dollars", "usd", "*dollars*"),
+}
+_Entry = tuple[str, str, dict[str, float]]
+"""A place, a control as it is written there, and its amounts by their column."""
 _DEFAULT = ("default", "*")
 
 
@@ -27,53 +34,91 @@ class Costs:
     by_control: dict[str, float] = field(default_factory=dict)
     default: float | None = None
     notes: tuple[str, ...] = ()
+    prices: dict[str, Price] = field(default_factory=dict)
 
 
 def read_costs(given: object, names: ControlNames) -> Costs:
     """Read `count`, `effort`, a sheet, or a mapping from controls to costs."""
     if isinstance(given, str) and given.strip().lower() in OPTIONS["cost"].choices:
         return Costs(given.strip().lower())
-    found: dict[str, float] = {}
-    unused: list[str] = []
     notes: list[str] = []
-    for place, text, cost in _entries(given, notes):
-        if cost is None or text.lower() == "total":
-            unused.append(f"{text} ({'no cost' if cost is None else 'a sum'})")
+    entries = _entries(given, {"cost": _COST_HEADERS}, notes)
+    found = {name: each["cost"] for name, each in _by_control(entries, names, notes, False).items()}
+    default = found.pop("default", None)
+    return Costs("own", found, default, tuple(notes))
+
+
+def read_prices(given: object, names: ControlNames) -> Costs:
+    """For `risk`: `count`, a sheet with days or dollars, or a mapping from controls to those."""
+    if isinstance(given, str) and given.strip().lower() == "count":
+        return Costs("count")
+    notes: list[str] = []
+    found = _by_control(_entries(given, _PRICE_HEADERS, notes), names, notes, True)
+    if found.pop("default", None):
+        notes.append("cost: the default is not used, since ours stand for the controls not named.")
+    prices = {name: Price(**amounts) for name, amounts in found.items()}
+    return Costs("own" if prices else "count", notes=tuple(notes), prices=prices)
+
+
+def _by_control(
+    entries: Iterable[_Entry], names: ControlNames, notes: list[str], enhancements: bool
+) -> dict[str, dict[str, float]]:
+    found: dict[str, dict[str, float]] = {}
+    unused: list[str] = []
+    for place, text, amounts in entries:
+        if not amounts or text.lower() == "total":
+            unused.append(f"{text} ({'a sum' if amounts else 'no cost'})")
             continue
-        if not 0 <= cost <= LARGEST_COST:
+        for cost in (cost for cost in amounts.values() if not 0 <= cost <= LARGEST_COST):
             raise InputError(f"{place}: the cost {cost:g} is out of range. Use 0 to 10^12.")
         name = "default"
         if text.lower() not in _DEFAULT:
             control = names.known(text, place)
             name = str(control)
-            if name in names.withdrawn or control.enhancement or control.part:
+            if (
+                name in names.withdrawn
+                or control.part
+                or (control.enhancement and not enhancements)
+            ):
                 unused.append(names.withdrawal(name)[:-1] if name in names.withdrawn else text)
                 continue
-        if found.setdefault(name, cost) != cost:
+        if found.setdefault(name, amounts) != amounts:
             raise InputError(f"{place}: {name} has another cost further up. Keep one.")
-    default = found.pop("default", None)
     if unused:
-        notes.append(f"cost: only active base controls count. Not used: {listing(unused, most=8)}.")
-    ordered = {name: found[name] for name in sorted(found, key=catalogue_order)}
-    return Costs("own", ordered, default, tuple(notes))
+        kind = "whole, active controls" if enhancements else "active base controls"
+        notes.append(f"cost: only {kind} count. Not used: {listing(unused, most=8)}.")
+    return {name: found[name] for name in sorted(found, key=catalogue_order)}
 
 
-def _entries(given: object, notes: list[str]) -> Iterator[tuple[str, str, float | None]]:
+def _entries(given: object, amounts: Columns, notes: list[str]) -> Iterator[_Entry]:
     if isinstance(given, Mapping):
         for key, value in given.items():
-            yield f"cost, {key}", str(key).strip(), parse_amount(value, f"cost, {key}")
+            yield f"cost, {key}", str(key).strip(), _typed(value, amounts, f"cost, {key}")
         return
     for item in items_of(given, "cost"):
         if not isinstance(item, InputFile):
             raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
-        columns = {"control": CONTROL_HEADERS, "cost": _COST_HEADERS}
-        table = read_table(item, columns, columns)
+        table = read_table(item, {"control": CONTROL_HEADERS, **amounts}, ["control"])
+        if not (columns := [name for name in amounts if name in table.columns]):
+            raise InputError(
+                f"{table.place}: no column is called {listing(amounts, conjunction='or')}. "
+                "Add a header row, or rename the columns."
+            )
         rows, passed_over = control_rows(table)
-        notes += passed_over + table.doubts("cost")
+        notes += passed_over + [note for column in columns for note in table.doubts(column)]
         for row in rows:
+            filled = [column for column in columns if row[column]]
             if row["control"]:
-                yield row.place, row["control"], row.amount("cost") if row["cost"] else None
-            elif row["cost"]:
+                yield row.place, row["control"], {column: row.amount(column) for column in filled}
+            elif filled:
                 raise InputError(
                     f"{row.place}: it has a cost and no control. Name one, or call a sum total."
                 )
+
+
+def _typed(value: object, amounts: Columns, place: str) -> dict[str, float]:
+    parts = value if isinstance(value, Mapping) else {"cost": value}
+    if not parts.keys() <= amounts.keys():
+        wanted = "one number" if "cost" in amounts else 'its days or dollars, as in {"days": 5}'
+        raise InputError(f"{place}: this model needs {wanted}. Give that, or change the model.")
+    return {key: parse_amount(part, place) for key, part in parts.items() if part is not None}

@@ -1,26 +1,33 @@
 """Requirements derived from threats, for a user who says whom they fear and not what they need."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from heptad.core.dimensions import WORDS
 from heptad.core.errors import InputError
-from heptad.core.request import Opponent
+from heptad.core.request import Opponent, Request
 from heptad.core.text import counted, percent
 from heptad.knowledge.snapshot import Knowledge
+from heptad.planning.risk.organisation import losses_of
+from heptad.risk.focus import cells, focus_of
 
 _STEP = 0.05
 
 
 def derive_requirements(
-    against: Sequence[Opponent], knowledge: Knowledge
+    request: Request, knowledge: Knowledge
 ) -> tuple[dict[str, float], dict[str, str]]:
     """Each dimension takes the most that any one opponent asks of it, with the reason."""
     values: dict[str, float] = {}
     reasons: dict[str, str] = {}
-    for opponent in against:
-        for dimension, value, reason in _demands(opponent, knowledge):
+    for opponent in request.against:
+        demands = (
+            _demands(opponent, knowledge)
+            if opponent.is_in_attack
+            else _harms(opponent, request, knowledge)
+        )
+        for dimension, value, reason in demands:
             if value > values.get(dimension, 0):
                 values[dimension], reasons[dimension] = value, reason
     if not values:
@@ -31,6 +38,17 @@ def derive_requirements(
     return values, {
         name: reasons[name] for name in knowledge.catalogue.dimensions if name in reasons
     }
+
+
+def _harms(
+    opponent: Opponent, request: Request, knowledge: Knowledge
+) -> Iterator[tuple[str, float, str]]:
+    """Each dimension that a scenario harms, or that any scenario behind an entry does."""
+    risks = knowledge.catalogue.risk
+    theirs = (cells(losses_of(risks, request)) * focus_of(risks, opponent)).sum(axis=1)
+    harmed = (theirs[risks.paths.owners] * risks.paths.shares) @ risks.paths.dimensions
+    for dimension in np.array(knowledge.catalogue.dimensions)[harmed > 0].tolist():
+        yield dimension, WORDS["moderate"], f"It is harmed by {opponent.name}, so it is moderate."
 
 
 def _demands(opponent: Opponent, knowledge: Knowledge) -> Iterator[tuple[str, float, str]]:

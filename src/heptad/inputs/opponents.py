@@ -9,37 +9,73 @@ from pyoxigraph import NamedNode
 from heptad.core.control_ids import catalogue_order
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.request import Opponent
+from heptad.core.risk_catalogue import RiskCatalogue
 from heptad.core.text import counted, listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import table_unless_list
 from heptad.inputs.layers import Layer, read_layers
 from heptad.inputs.names_or_files import is_document, items_of, text_lines
-from heptad.rdf.store import Row, Store
+from heptad.knowledge.snapshot import Knowledge
+from heptad.rdf.store import Row
 from heptad.rdf.vocabulary import HEP, local_name
+from heptad.risk.focus import focus_of
 
 _MOST = 200
 
 
-def read_opponents(given: object, knowledge: Store) -> tuple[tuple[Opponent, ...], list[str]]:
-    """Each opponent once, in the order given, with notes on what was replaced or left out."""
-    directory = _Directory(knowledge)
+def read_opponents(
+    given: object, knowledge: Knowledge, risks: RiskCatalogue | None = None
+) -> tuple[tuple[Opponent, ...], list[str]]:
+    """Each opponent once, in the order given, with notes on what was replaced or left out.
+
+    Scenarios and entries can be named only where `risks` is given.
+    """
+    directory = _Directory(knowledge, risks)
     found = dict.fromkeys(o for item in items_of(given, "against") for o in directory.read(item))
     if len(found) > _MOST:
         raise InputError(f"against: more than {_MOST} are named. Put them in a Navigator layer.")
-    notes = [f"ATT&CK records no technique for {o.name}." for o in found if not o.techniques]
+    notes = [
+        f"ATT&CK records no technique for {o.name}."
+        for o in found
+        if o.is_in_attack and not o.techniques
+    ]
+    if risks:
+        idle = (o.name for o in found if o.techniques and not focus_of(risks, o).any())
+        notes += [
+            f"{name} bears on none of the modelled events, so it changes no weight."
+            for name in idle
+        ]
     return tuple(found), [f"against: {note}" for note in dict.fromkeys(directory.notes + notes)]
+
+
+def _scenarios_and_entries(risks: RiskCatalogue) -> dict[str, Opponent]:
+    """By the key of each id, and of each plain word."""
+    found = {}
+    for word in sorted({word for each in risks.scenarios for word in (each.id, *each.words)}):
+        meant = [each for each in risks.scenarios if word in (each.id, *each.words)]
+        name = listing(each.short_name for each in meant)
+        found[header_key(word)] = Opponent(
+            word, name, "scenario", (), scenarios=tuple(e.id for e in meant)
+        )
+    for event in (event for event in risks.events if event.kind == "entry"):
+        for word in sorted({event.id, *event.words}):
+            entry = Opponent(word, word.replace("-", " "), "entry", (), entries=(event.id,))
+            found.setdefault(header_key(word), entry)
+    return found
 
 
 class _Directory:
     """Everything that can be named. An id wins over a name, and a name over an alias."""
 
-    def __init__(self, knowledge: Store) -> None:
-        self._knowledge = knowledge
+    def __init__(self, knowledge: Knowledge, risks: RiskCatalogue | None) -> None:
+        self._knowledge, self._is_risk = knowledge, risks is not None
+        self._feared = _scenarios_and_entries(knowledge.catalogue.risk)
         self.notes: list[str] = []
         rows = knowledge.select("against/names")
         self._by_node = {row["node"]: row for row in rows}
         self._spellings = [row[key] for row in rows for key in ("name", "alias") if row[key]]
+        self._spellings += [each.id for each in self._feared.values() if self._is_risk]
         self._index: dict[str, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))
         for row in rows:
             late = 2 * (row["kind"] == HEP.RetiredEntry.value)
@@ -57,7 +93,20 @@ class _Directory:
         for place, text in entries:
             names = [text] if header_key(text) in self._index else re.split(r"[,;\n\t]", text)
             for name in filter(None, map(str.strip, names)):
-                yield self._opponent(self._active(self._find(name, place), place))
+                yield self._named(name, place)
+
+    def _named(self, name: str, place: str) -> Opponent:
+        """A name that ATT&CK or STRIDE-LM has keeps that meaning, but for an entry's own word."""
+        key = header_key(name)
+        feared, is_theirs = self._feared.get(key), key in self._index
+        if feared and self._is_risk and (not is_theirs or feared.entries):
+            return feared
+        if feared and not is_theirs:
+            raise InputError(
+                f"{place}: {quoted(name)} is a scenario, which only the risk model has. "
+                "Use --model risk, or name a group, software, technique or threat."
+            )
+        return self._opponent(self._active(self._find(name, place), place))
 
     def _entries(self, file: InputFile) -> list[tuple[str, str]]:
         """The place and text of each cell of a sheet's column, or else of each line."""
@@ -73,8 +122,8 @@ class _Directory:
         ranks = self._index.get(header_key(name))
         if not ranks:
             raise InputError(
-                f"{place}: {quoted(name)} is not a group, software, technique or threat that "
-                f"Heptad knows.{suggestion(name, self._spellings)} An ATT&CK id works too."
+                f"{place}: {quoted(name)} is not a scenario, group, software, technique or threat "
+                f"that Heptad knows.{suggestion(name, self._spellings)} An ATT&CK id works too."
             )
         rows = [self._by_node[node] for node in sorted(ranks[min(ranks)])]
         groups = [row for row in rows if row["kind"] == HEP.Group.value]

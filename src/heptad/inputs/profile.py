@@ -1,7 +1,9 @@
 """A profile: the options of `recommend` in a TOML, YAML or JSON file."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,7 @@ _SPELLINGS = {
     header_key(spelling): name
     for name, option in OPTIONS.items()
     for spelling in filter(None, (name, option.alias))
-} | {"costs": "cost"}
+} | {"costs": "cost", "situations": "situation", "scenarios": "scenario"}
 
 
 def read_profile(file: InputFile) -> dict[str, Any]:
@@ -45,6 +47,17 @@ def read_profile(file: InputFile) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"{file.name}, {error}") from None
     return options
+
+
+@contextmanager
+def naming_profile(file: InputFile | None, options: Collection[str]) -> Iterator[None]:
+    """An error about one of these options, which came from a profile, names that file too."""
+    try:
+        yield
+    except InputError as error:
+        if file and re.split("[:,]", str(error), maxsplit=1)[0] in options:
+            raise InputError(f"{file.name}, {error}") from None
+        raise
 
 
 def _checked(key: str, value: Any, file: InputFile) -> Any:

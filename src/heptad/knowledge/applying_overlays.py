@@ -5,23 +5,25 @@ from typing import Any
 from pyoxigraph import Quad
 
 from heptad.knowledge.overlay import Overlay, Retraction
+from heptad.knowledge.owned_nodes import OWNED, TOPICS
 from heptad.rdf.statements import Description, Statements
 from heptad.rdf.store import EmbeddedStore
 from heptad.rdf.vocabulary import HEP, RDFS, SKOS, below
 
-PARTS = {HEP.hasShare: HEP.Share, HEP.hasScore: HEP.Score, HEP.hasRequirement: HEP.Requirement}
-"""The links to nodes that belong to their subject, and go when the link does."""
-
 SINGLE_VALUED = {
     *(RDFS.label, SKOS.notation, SKOS.definition, HEP.summary, HEP.justification, HEP.effort),
     *(HEP.priority, HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.weight, HEP.rank),
-    *(HEP.belongsToFamily, HEP.hasFeature),
+    *(HEP.belongsToFamily, HEP.hasFeature, HEP.days, HEP.dollars, HEP.daysLow, HEP.daysHigh),
+    *(HEP.hostile, HEP.unreported, HEP.fixedShare, HEP.shortName, HEP.assumedAnswer),
+    *(HEP.isInSector, HEP.staff, HEP.basics),
 }
 LINKS = {
     *(HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome, HEP.isInBaseline),
     *(HEP.relatesTo, HEP.isPractisedBy, HEP.uses, HEP.endangers, HEP.isRealisedBy),
+    *(HEP.reliesOn, HEP.involves, HEP.bringsAbout, HEP.callsFor, HEP.answersYesTo, HEP.answersNoTo),
 }
 
+_OUTDATES = {HEP.hasShare: (HEP.justification,), HEP.days: (HEP.daysLow, HEP.daysHigh)}
 _RECORDS = (HEP.subject, HEP.object)
 
 
@@ -39,16 +41,14 @@ def apply_overlay(view: EmbeddedStore, overlay: Overlay) -> None:
     given = Description(overlay.statements)
     stated = set(overlay.statements)
     for quad in overlay.statements:
-        if quad.predicate == HEP.hasScore:
-            scores = view.match(quad.subject, HEP.hasScore)
-            measure = given.optional(quad.object, HEP.hasMeasure)
-            replaced = [q for q in scores if view.match(q.object, HEP.hasMeasure, measure)]
-        elif quad.predicate in SINGLE_VALUED or quad.predicate in PARTS:
-            replaced = view.match(quad.subject, quad.predicate)
-        else:
+        if quad.predicate not in SINGLE_VALUED and quad.predicate not in OWNED:
             continue
-        if quad.predicate == HEP.hasShare:
-            replaced += view.match(quad.subject, HEP.justification)
+        replaced = view.match(quad.subject, quad.predicate)
+        if quad.predicate in OWNED and (topic := OWNED[quad.predicate].replaced_by_topic):
+            about = given.optional(quad.object, topic)
+            replaced = [old for old in replaced if view.match(old.object, topic, about)]
+        for outdated in _OUTDATES.get(quad.predicate, ()):
+            replaced += view.match(quad.subject, outdated)
         _remove(view, [old for old in replaced if old not in stated])
     view.add(overlay.statements)
     view.add(_attributions(overlay, traced))
@@ -59,8 +59,10 @@ def _retract(view: EmbeddedStore, retraction: Retraction) -> None:
     if retraction.predicate is None:
         for enhancement in view.subjects(HEP.enhances, subject):
             _retract(view, Retraction(enhancement))
-        for score in view.match(None, HEP.hasMeasure, subject):
-            _remove(view, view.match(None, HEP.hasScore, score.subject))
+        for about in (quad for topic in TOPICS for quad in view.match(None, topic, subject)):
+            _remove(
+                view, [q for q in view.match(None, None, about.subject) if q.predicate in OWNED]
+            )
         _remove(view, [q for q in view.match(None, None, subject) if q.predicate not in _RECORDS])
     _remove(view, view.match(subject, retraction.predicate, retraction.value))
 
@@ -68,7 +70,7 @@ def _retract(view: EmbeddedStore, retraction: Retraction) -> None:
 def _remove(view: EmbeddedStore, quads: list[Quad]) -> None:
     """With the parts that they own, and any record that an earlier overlay asserted them."""
     for quad in quads:
-        doomed = [quad, *(view.match(quad.object) if quad.predicate in PARTS else ())]
+        doomed = [quad, *(view.match(quad.object) if quad.predicate in OWNED else ())]
         for record in (link.subject for link in view.match(None, HEP.subject, quad.subject)):
             asserted = view.match(None, HEP.asserts, record)
             pairs: Any = ((HEP.predicate, quad.predicate), (HEP.object, quad.object))

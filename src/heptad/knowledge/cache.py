@@ -23,9 +23,10 @@ def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
 
     Any module may come to play a part in the build, so none is left out.
     """
+    folders = dict.fromkeys((data, resources.SHIPPED_DATA))
     paths = [
         data / "manifest.json",
-        *sorted(data.glob("facts/*.csv")),
+        *(path for each in folders for path in sorted(each.glob("facts/*.csv"))),
         *sorted(resources.ONTOLOGY.rglob("*.ttl")),
         *sorted(resources.QUERIES.rglob("*.rq")),
         *sorted(resources.PACKAGE.rglob("*.py")),

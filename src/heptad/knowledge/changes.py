@@ -8,14 +8,15 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from heptad.core.control_ids import catalogue_order
-from heptad.knowledge.applying_overlays import PARTS, SINGLE_VALUED
+from heptad.knowledge.applying_overlays import SINGLE_VALUED
 from heptad.knowledge.iris import usual_name
+from heptad.knowledge.owned_nodes import OWNED
 from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.statements import from_literal
 from heptad.rdf.vocabulary import HEP, ID, PROV, RDF, local_name, thing
 
-_BOOKKEEPING = tuple(f"{ID}{kind}/" for kind in ("share", "score", "requirement", "source"))
-_UNLISTED = {*PARTS, HEP.isInPool, HEP.hasStanding, PROV.hadPrimarySource}
+_BOOKKEEPING = tuple(f"{ID}{kind}/" for kind in ("source", *(n.word for n in OWNED.values())))
+_UNLISTED = {*OWNED, HEP.isInPool, HEP.hasStanding, PROV.hadPrimarySource}
 
 
 @dataclass(frozen=True)
@@ -38,26 +39,21 @@ def changes(before: Knowledge, after: Knowledge) -> tuple[Change, ...]:
 
 def _value_changes(before: Knowledge, after: Knowledge) -> list[Change]:
     old, new = (
-        {(row["owner"], row["about"]): row for row in knowledge.select("changes/values")}
+        {
+            (row["owner"], row["link"], row["about"], row["event"]): row
+            for row in knowledge.select("changes/values")
+        }
         for knowledge in (before, after)
     )
     scoring, found = thing("source", "scoring").value, []
     for key in old.keys() | new.keys():
         values = [side[key]["value"] if key in side else None for side in (old, new)]
         if values[0] != values[1]:
-            kind = (
-                "score" if "/measure/" in key[1] else "share" if "/control/" in key[0] else "need"
-            )
+            owner, link, *topics = key
+            word = OWNED[NamedNode(link)].word.replace("requirement", "need").replace("-", " ")
+            name = " ".join([*map(local_name, filter(None, topics)), word])
             derived = (new.get(key) or old[key])["source"] == scoring
-            found.append(
-                Change(
-                    usual_name(key[0]),
-                    f"{local_name(key[1])} {kind}",
-                    values[0],
-                    values[1],
-                    derived,
-                )
-            )
+            found.append(Change(usual_name(owner), name, values[0], values[1], derived))
     return found
 
 

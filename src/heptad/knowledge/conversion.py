@@ -6,9 +6,11 @@ from pyoxigraph import NamedNode
 
 from heptad.core.dimensions import DIMENSIONS
 from heptad.knowledge.iris import control_iri
-from heptad.knowledge.ontology import ontology_statements
-from heptad.rdf.statements import Description, Statements
-from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, local_name, thing
+from heptad.knowledge.ontology import threat_iri
+from heptad.knowledge.owned_nodes import assessment
+from heptad.knowledge.risk_tables import SOURCE_OF, convert_risk_tables
+from heptad.rdf.statements import Statements
+from heptad.rdf.vocabulary import HEP, RDFS, SKOS, thing
 from heptad.sources.facts import D3FEND, Facts, Manifest
 
 _CONTROL_CLASSES = {
@@ -32,33 +34,14 @@ def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
     """Add every table's statements to the graph of its source."""
     for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
         convert(facts, graphs)
+    convert_risk_tables(facts, graphs)
     for name, entry in manifest.items():
-        source = (
-            "baselines"
-            if name.startswith("baseline-")
-            else name.replace("d3fend-mapping", "d3fend")
-        )
-        release = {HEP.version: entry["version"], HEP.digest: entry["sha256"]}
+        source = SOURCE_OF.get(name.replace("-", "_"), name.replace("d3fend-mapping", "d3fend"))
+        source = "baselines" if name.startswith("baseline-") else source
+        # A source of many tables has the digest of each, and no one version.
+        version = None if source == "scenario-labels" else entry["version"]
+        release = {HEP.version: version, HEP.digest: entry["sha256"]}
         graphs[source].about(thing("source", source), None, release)
-
-
-def assessment(
-    graph: Statements, owner: NamedNode, of: NamedNode, value: float, source: str, standing: str
-) -> NamedNode:
-    """Give a control or a category a share of a dimension, or a score on a measure."""
-    is_share = "/dimension/" in of.value
-    node = thing("share" if is_share else "score", f"{local_name(owner)}_{local_name(of)}")
-    graph.about(owner, None, {HEP.hasShare if is_share else HEP.hasScore: node})
-    return graph.about(
-        node,
-        HEP.Share if is_share else HEP.Score,
-        {
-            HEP.hasDimension if is_share else HEP.hasMeasure: of,
-            HEP.value: value,
-            PROV.hadPrimarySource: thing("source", source),
-            HEP.hasStanding: thing("standing", standing),
-        },
-    )
 
 
 def _catalogue(facts: Facts, graphs: Graphs) -> None:
@@ -106,8 +89,8 @@ def _csf(facts: Facts, graphs: Graphs) -> None:
         graph, category = graphs["csf-scores"], thing("csf", row["category"])
         graph.about(category, None, {HEP.weight: float(row["weight"])})
         if row["score"]:
-            survey = thing("measure", "survey")
-            assessment(graph, category, survey, float(row["score"]), "csf-scores", row["basis"])
+            score = {HEP.hasMeasure: thing("measure", "survey"), HEP.value: float(row["score"])}
+            assessment(graph, category, HEP.hasScore, score, "csf-scores", row["basis"])
 
 
 def _attack(facts: Facts, graphs: Graphs) -> None:
@@ -154,10 +137,8 @@ def _mappings(facts: Facts, graphs: Graphs) -> None:
         graphs["ctid"].about(control_iri(row["control"]), None, technique)
     for row in facts["unmappable"]:
         graphs["ctid"].about(thing("technique", row["technique"]), None, {HEP.unmappable: True})
-    ontology = Description(ontology_statements())
-    threats = {ontology.one(node, SKOS.notation): node for node in ontology.instances(HEP.Threat)}
     for row in facts["threats"]:
-        countered = [threats.get(code) or thing("threat", code) for code in row["threats"].split()]
+        countered = list(map(threat_iri, row["threats"].split()))
         graphs["stride-labels"].about(control_iri(row["control"]), None, {HEP.counters: countered})
 
 
@@ -196,5 +177,5 @@ def _labels(facts: Facts, graphs: Graphs) -> None:
         )
         for name in DIMENSIONS:
             if share := float(row[name]):
-                dimension = thing("dimension", name)
-                assessment(graph, control, dimension, share, "labels", "model-labelled")
+                part = {HEP.hasDimension: thing("dimension", name), HEP.value: share}
+                assessment(graph, control, HEP.hasShare, part, "labels", "model-labelled")

@@ -6,7 +6,9 @@ from heptad.core.catalogue import BASELINES, Catalogue, Control, Level, Preset
 from heptad.core.control_ids import catalogue_order
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.names import ControlNames
+from heptad.core.risk_catalogue import FULL
 from heptad.knowledge.iris import control_notation
+from heptad.knowledge.risk_extraction import extract_risk
 from heptad.rdf.store import Store, grouped
 from heptad.rdf.vocabulary import HEP, thing
 
@@ -36,28 +38,31 @@ def extract_catalogue(store: Store) -> Catalogue:
         users[column[row["technique"]]] = row["users"]
     needs = grouped(store.select("engine/prerequisites"), "id")
 
+    described = tuple(
+        Control(
+            row["id"],
+            row["title"],
+            row["summary"],
+            tuple(sorted((link["need"] for link in needs[row["id"]]), key=catalogue_order)),
+        )
+        for row in controls
+    )
+    efforts = np.array([row["effort"] for row in controls], dtype=float)
     return Catalogue(
         dimensions=agents,
         levels=tuple(Level(**row) for row in store.select("engine/levels")),
-        controls=tuple(
-            Control(
-                row["id"],
-                row["title"],
-                row["summary"],
-                tuple(sorted((link["need"] for link in needs[row["id"]]), key=catalogue_order)),
-            )
-            for row in controls
-        ),
+        controls=described,
         shares=shares,
         scores=scores["total"],
         ungated_scores=scores["ungated"],
         implementable=np.array([row["implementable"] for row in controls], dtype=bool),
         baselines=baselines,
-        efforts=np.array([row["effort"] for row in controls], dtype=float),
+        efforts=efforts,
         techniques=tuple(row["id"] for row in techniques),
         mitigates=mitigates,
         users=users,
         unmappable=np.array([bool(row["unmappable"]) for row in techniques], dtype=bool),
+        risk=extract_risk(store, agents, described, efforts),
     )
 
 
@@ -79,12 +84,24 @@ def extract_names(store: Store) -> ControlNames:
 
 def extract_presets(store: Store) -> dict[str, Preset]:
     """The presets by name, in the order to show them."""
+    kinds = grouped(store.select("engine/organisations"), "name")
     return {
         name: Preset(
             name,
             rows[0]["title"],
             rows[0]["reasoning"],
             dict.fromkeys(DIMENSIONS, 0.0) | {row["agent"]: row["value"] for row in rows},
+            sector=kinds[name][0]["sector"],
+            staff=kinds[name][0]["staff"],
+            situation=dict(
+                sorted(
+                    (row[word], word == "yes")
+                    for row in kinds[name]
+                    for word in ("yes", "no")
+                    if row[word]
+                )
+            ),
+            basics=kinds[name][0]["basics"] or FULL,
         )
         for name, rows in grouped(store.select("engine/presets"), "name").items()
     }

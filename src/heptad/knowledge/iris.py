@@ -28,3 +28,8 @@ def usual_name(iri: str) -> str:
         return control_notation(iri)
     has_own_id = kind in ("technique", "tactic", "csf", "adversary", "mitigation", "mechanism")
     return local_name(iri) if has_own_id else short(iri)
+
+
+def control_slug(notation: str) -> str:
+    """An id as it is spelt within an IRI, and in OSCAL: ia-2.1."""
+    return local_name(control_iri(notation))

@@ -8,8 +8,8 @@ import numpy as np
 from pyoxigraph import NamedNode
 
 from heptad.core.arrays import Floats
-from heptad.knowledge.conversion import assessment
 from heptad.knowledge.iris import control_notation
+from heptad.knowledge.owned_nodes import assessment
 from heptad.rdf.statements import Statements
 from heptad.rdf.store import Row, Store, grouped
 from heptad.rdf.vocabulary import HEP, PROV, local_name, thing
@@ -54,8 +54,8 @@ class _Scorer:
     ) -> _Score:
         if measure not in self.scores:
             value = round(float(value), DECIMALS)
-            of = thing("measure", measure)
-            node = assessment(self._graph, self._control, of, value, "scoring", standing)
+            facts = {HEP.hasMeasure: thing("measure", measure), HEP.value: value}
+            node = assessment(self._graph, self._control, HEP.hasScore, facts, "scoring", standing)
             self._graph.about(node, None, {PROV.wasDerivedFrom: list(dict.fromkeys(basis))})
             self.scores[measure] = _Score(node, value, partial)
         return self.scores[measure]

@@ -37,9 +37,15 @@ class Draft:
 
     def quantity(self, place: str, owner: NamedNode, about: NamedNode, value: float) -> None:
         """Give a share of a dimension, or a score on a measure."""
-        node, is_share = BlankNode(), "/dimension/" in about.value
-        self.state(place, owner, None, {HEP.hasShare if is_share else HEP.hasScore: node})
+        is_share = "/dimension/" in about.value
         facts = {HEP.hasDimension if is_share else HEP.hasMeasure: about, HEP.value: value}
+        self.owned(place, owner, HEP.hasShare if is_share else HEP.hasScore, facts)
+
+    def owned(
+        self, place: str, owner: NamedNode, link: NamedNode, facts: Mapping[NamedNode, Any]
+    ) -> None:
+        """Give a subject a number that has a node of its own."""
+        self.state(place, owner, None, {link: (node := BlankNode())})
         self.state(place, node, None, facts)
 
     def report(self, severity: str, about: Any, message: str, place: str | None = None) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, Quad
 
 from heptad.core.text import printable
-from heptad.knowledge.applying_overlays import PARTS, SINGLE_VALUED
+from heptad.knowledge.applying_overlays import SINGLE_VALUED
 from heptad.knowledge.overlay import Overlay, OverlayInfo, overlay_node
+from heptad.knowledge.owned_nodes import OWNED, TOPICS
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.rules import KINDS, kind_of
@@ -16,7 +17,10 @@ from heptad.rdf.parsing import BASE
 from heptad.rdf.statements import Description, Statements, from_literal, named_subjects, to_term
 from heptad.rdf.vocabulary import DCT, HEP, PROV, RDF, RDFS, SKOS, XSD, below, local_name, thing
 
-_DOUBLES = (HEP.value, HEP.effort, HEP.weight)
+_DOUBLES = (
+    *(HEP.value, HEP.valueLow, HEP.valueHigh, HEP.effort, HEP.weight, HEP.unreported),
+    *(HEP.fixedShare, HEP.days, HEP.daysLow, HEP.daysHigh, HEP.dollars),
+)
 _STAMPED = (DCT.creator, DCT.created, DCT.source)
 
 
@@ -26,12 +30,12 @@ def normalise(draft: Draft, info: OverlayInfo, knowledge: Knowledge) -> Overlay:
     origin = {PROV.hadPrimarySource: node, HEP.hasStanding: thing("standing", "user-asserted")}
     given, graph = Description(draft.graph), Statements()
     names: dict[Any, Any] = {}
-    for link in (quad for quad in draft.graph if quad.predicate in PARTS):
+    for link in (quad for quad in draft.graph if quad.predicate in OWNED):
         if link.predicate == HEP.hasShare and given.every(link.object, HEP.value) == [0]:
             names[link.object] = None
             continue
         part = names[link.object] = _part_name(link, given, info.name, names)
-        graph.about(part, PARTS[link.predicate], origin)
+        graph.about(part, OWNED[link.predicate].owl_class, origin)
         draft.places[part] = draft.places.get((link.subject, link.object), "")
     _keep_empty_shares(draft, names)
     own = [quad for quad in draft.graph if quad.subject == NamedNode(BASE)]
@@ -83,10 +87,9 @@ def _keep_empty_shares(draft: Draft, names: dict[Any, Any]) -> None:
 
 
 def _part_name(link: Quad, given: Description, overlay: str, taken: dict[Any, Any]) -> NamedNode:
-    about = given.every(link.object, HEP.hasDimension) + given.every(link.object, HEP.hasMeasure)
-    topic = local_name(about[0]) if about and isinstance(about[0], NamedNode) else "unstated"
-    kind = local_name(PARTS[link.predicate]).lower()
-    name = "_".join((overlay, *map(local_name, named_subjects([link])), topic))
+    about = (given.optional(link.object, topic) for topic in TOPICS)
+    names = (*named_subjects([link]), *(each for each in about if isinstance(each, NamedNode)))
+    kind, name = OWNED[link.predicate].word, "_".join((overlay, *map(local_name, names)))
     repeated = thing(kind, name) in taken.values()
     return thing(kind, f"{name}_{len(taken)}" if repeated else name)
 
@@ -130,7 +133,7 @@ def _complete_new_things(
 
 def _defaults(subject: NamedNode, kind: str, given: Description) -> Iterator[tuple[NamedNode, Any]]:
     name = local_name(subject)
-    yield RDF.type, min(KINDS[kind][0], key=str, default=None)
+    yield RDF.type, HEP.Event if kind == "event" else min(KINDS[kind][0], key=str, default=None)
     yield SKOS.notation, name.upper() if kind in ("control", "family") else name
     if kind == "control":
         yield HEP.belongsToFamily, thing("family", name.partition("-")[0])

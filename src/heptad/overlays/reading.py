@@ -12,6 +12,7 @@ from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays import sheets, sssom, survey
 from heptad.overlays.draft import Draft
 from heptad.overlays.rdf import read_rdf
+from heptad.overlays.risk_sheets import find_risk_sheet, read_risk_sheets
 from heptad.overlays.rules import check_draft
 from heptad.rdf.parsing import FORMATS
 
@@ -22,17 +23,22 @@ def read_draft(
     """RDF is known by its extension, and a table by its header."""
     draft = Draft()
     survey_tables: dict[str, Table] = {}
+    risk_sheets = []
     for file in files:
         if file.suffix in FORMATS:
             read_rdf(file, draft)
+        elif not (headers or whole) and (sheet := find_risk_sheet(file)):
+            risk_sheets.append(sheet)
         elif not _read_table(file, draft, knowledge, headers, whole):
             found = survey.find_survey_tables(file)
             if not found:
                 raise InputError(
-                    f"{file.name}: no row names a column called control, SSSOM's subject_id, or "
-                    "category and score. Add a header row, or map yours with --column control=NAME."
+                    f"{file.name}: no row names a column called control, scenario or event, "
+                    "SSSOM's subject_id, or category and score. "
+                    "Add a header row, or map yours with --column control=NAME."
                 )
             survey_tables |= found
+    read_risk_sheets(risk_sheets, draft, knowledge)
     if survey_tables:
         survey.read_survey(survey_tables, draft, knowledge)
     check_draft(draft, knowledge)

@@ -13,10 +13,10 @@ from heptad.core.errors import InputError, quoted
 from heptad.files.rows import Row
 from heptad.knowledge.ds8 import THREAT_CODES
 from heptad.knowledge.iris import control_iri
+from heptad.knowledge.ontology import threat_iri
 from heptad.knowledge.overlay import Retraction
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
-from heptad.overlays.references import threat_iri
 from heptad.rdf.vocabulary import HEP, RDFS, thing
 
 _TEXTS = {"title": RDFS.label, "summary": HEP.summary, "justification": HEP.justification}
@@ -55,9 +55,11 @@ class ControlRow:
             **{term: row[column] for column, term in _TEXTS.items() if row[column]},
             **{term: row.flag(column) for column, term in _FLAGS.items() if row[column]},
             HEP.effort: row.number("effort") if row["effort"] else None,
+            HEP.days: row.number("days") if row["days"] else None,
+            HEP.dollars: row.amount("dollars") if row["dollars"] else None,
             HEP.belongsToFamily: self._family(),
             HEP.mitigates: [thing("technique", name.upper()) for name in self._list("techniques")],
-            HEP.counters: [threat_iri(name, self.knowledge) for name in self._threat_names()],
+            HEP.counters: [threat_iri(name) for name in self._threat_names()],
             HEP.needs: [
                 control_iri(str(parse_control_id(n, row.place))) for n in self._list("needs")
             ],
@@ -114,7 +116,7 @@ class ControlRow:
         store = self.knowledge.store
         items = [self.node, *store.subjects(HEP.enhances, self.node)]
         for code in (code for code in THREAT_CODES if f"stride_{code.lower()}" in self.given):
-            threat, place = threat_iri(code, self.knowledge), self.row.place
+            threat, place = threat_iri(code), self.row.place
             names = self._list(f"stride_{code.lower()}")
             listed = [control_iri(str(parse_control_id(name, place))) for name in names]
             for item in listed:

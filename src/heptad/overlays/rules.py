@@ -6,8 +6,8 @@ from typing import Any
 from pyoxigraph import BlankNode, NamedNode, Quad
 
 from heptad.core.errors import suggestion
-from heptad.knowledge.applying_overlays import PARTS
 from heptad.knowledge.iris import control_iri, control_notation, usual_name
+from heptad.knowledge.owned_nodes import OWNED, TOPICS
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
 from heptad.overlays.terms import term_faults
@@ -23,18 +23,38 @@ KINDS: dict[str, tuple[set[NamedNode], set[NamedNode]]] = {
         | {HEP.summary, HEP.justification, HEP.effort, HEP.priority, HEP.belongsToFamily}
         | {HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.hasFeature, HEP.hasShare}
         | {HEP.hasScore, HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome}
-        | {HEP.isInBaseline, HEP.relatesTo, HEP.isPractisedBy},
+        | {HEP.isInBaseline, HEP.relatesTo, HEP.isPractisedBy}
+        | {HEP.hasEffect, HEP.reliesOn, HEP.days, HEP.daysLow, HEP.daysHigh, HEP.dollars},
     ),
     "family": ({HEP.Family}, _NAMES),
-    "preset": ({HEP.Preset}, _NAMES | {HEP.justification, HEP.hasRequirement, HEP.rank}),
+    "preset": (
+        {HEP.Preset},
+        _NAMES
+        | {HEP.justification, HEP.hasRequirement, HEP.rank}
+        | {HEP.isInSector, HEP.staff, HEP.basics, HEP.answersYesTo, HEP.answersNoTo},
+    ),
     "measure": ({HEP.PartialMeasure}, _NAMES),
     "adversary": ({HEP.Group, HEP.Software}, _NAMES | {HEP.uses}),
     "csf": (set(), {HEP.weight, HEP.hasScore}),
     "threat": (set(), {HEP.endangers, HEP.isRealisedBy}),
+    "scenario": (
+        {HEP.Scenario},
+        _NAMES
+        | {HEP.shortName, HEP.hostile, HEP.unreported, HEP.fixedShare}
+        | {HEP.hasLoss, HEP.hasEntry, HEP.hasStage, HEP.hasHarm},
+    ),
+    "event": ({HEP.Entry, HEP.Stage, HEP.Harm}, _NAMES | {HEP.involves, HEP.bringsAbout}),
+    "sector": ({HEP.Sector}, _NAMES | {HEP.hasIncidents}),
+    "situation": (
+        {HEP.Situation},
+        _NAMES | {HEP.assumedAnswer, HEP.hasFactorIfYes, HEP.hasFactorIfNo, HEP.callsFor},
+    ),
+    "basics": (set(), {HEP.callsFor}),
 }
 """For each kind of subject: the classes that a new one may have, and what may be said of it."""
 
-_PART_PROPERTIES = {HEP.value, HEP.hasDimension, HEP.hasMeasure}
+_PART_PROPERTIES = {HEP.value, HEP.valueLow, HEP.valueHigh, HEP.justification, *TOPICS}
+_RISK_KINDS = ("scenario", "event", "sector", "situation")
 _RESERVED = tuple(space.iri for space in (HEP, OWL, PROV, RDF, RDFS, SKOS))
 
 
@@ -56,19 +76,22 @@ def check_draft(draft: Draft, knowledge: Knowledge) -> None:
         for each in draft.retractions
     ]
     said: list[Any] = [(q.subject, q.predicate, q.object) for q in draft.graph]
-    parts = {value: PARTS[predicate] for _, predicate, value in said if predicate in PARTS}
+    parts = {
+        value: OWNED[predicate].owl_class for _, predicate, value in said if predicate in OWNED
+    }
+    declared = {subject for subject, predicate, _ in said if predicate in (RDF.type, RDFS.label)}
     said += [(each.subject, each.predicate, each.value) for each in draft.retractions]
     for subject, predicate, value in said:
         place = draft.places.get((subject, value)) or draft.places.get(subject)
         faults = term_faults((subject, predicate, value))
         for written, message in faults.items():
             draft.report("error", written, message, place)
-        if not faults and (fault := _fault(subject, predicate, value, parts, knowledge)):
+        if not faults and (fault := _fault(subject, predicate, value, parts, declared, knowledge)):
             draft.report("error", subject, fault, place)
 
 
 def _fault(
-    subject: Any, predicate: Any, value: Any, parts: Any, knowledge: Knowledge
+    subject: Any, predicate: Any, value: Any, parts: Any, declared: Any, knowledge: Knowledge
 ) -> str | None:
     kind, known = kind_of(subject), knowledge.store.objects(subject, RDF.type)
     if subject in parts and not known:
@@ -79,10 +102,8 @@ def _fault(
         classes, allowed = KINDS[kind]
     else:
         return _unchangeable(subject)
-    if kind == "measure" and known and not knowledge.store.match(subject, PROV.hadPrimarySource):
-        return "This measure is built in. Declare a new hep:PartialMeasure, or give scores."
-    if not (known or classes or subject == NamedNode(BASE)):
-        return "This does not exist, and an overlay cannot create one. Check its id."
+    if subject != NamedNode(BASE) and (fault := _absent(subject, classes, declared, knowledge)):
+        return fault
     if predicate is None:
         return None if classes else "This cannot be retracted whole. Name a hep:predicate."
     if predicate == RDF.type:
@@ -91,7 +112,7 @@ def _fault(
         fitting = " or ".join(sorted(short(each.value) for each in known or classes))
         return f"It cannot be a {usual_name(value.value)}. It is a {fitting}."
     if predicate in allowed or predicate in _NOTES or not predicate.value.startswith(_RESERVED):
-        stray = isinstance(value, BlankNode) and predicate not in PARTS
+        stray = isinstance(value, BlankNode) and predicate not in OWNED
         return (
             f"The value of {short(predicate.value)} needs a name. Give an IRI." if stray else None
         )
@@ -100,13 +121,26 @@ def _fault(
     return f"An overlay cannot give it {short(predicate.value)}.{hint}"
 
 
+def _absent(subject: Any, classes: Any, declared: Any, knowledge: Knowledge) -> str | None:
+    """Why nothing can be said of a subject that is of a kind which overlays may describe."""
+    kind, store = kind_of(subject), knowledge.store
+    if store.match(subject, RDF.type):
+        if kind == "measure" and not store.match(subject, PROV.hadPrimarySource):
+            return "This measure is built in. Declare a new hep:PartialMeasure, or give scores."
+    elif not classes:
+        return "This does not exist, and an overlay cannot create one. Check its id."
+    elif kind in _RISK_KINDS and subject not in declared:
+        ids = (local_name(node) for each in classes for node in store.subjects(RDF.type, each))
+        hint = suggestion(local_name(subject), ids)
+        return f"This does not exist.{hint} To add a new one, give its name too."
+    return None
+
+
 def _unchangeable(subject: Any) -> str:
-    if kind_of(subject) in ("share", "score", "requirement"):
-        return "It cannot be changed in place. Give its control new shares, or a new score."
+    if kind_of(subject) in (each.word for each in OWNED.values()):
+        return "It cannot be changed in place. Give its owner a new one, which replaces it."
     if isinstance(subject, BlankNode):
-        return (
-            "Nothing links to it. Attach it with hep:hasShare, hep:hasScore or hep:hasRequirement."
-        )
+        return "Nothing links to it. Attach it with hep:hasShare, hep:hasEffect or the like."
     return (
         f"An overlay cannot change or create this. Its subjects are in {ID}, under "
         f"{', '.join(KINDS)}; a control of your own is control:acme-1, say."

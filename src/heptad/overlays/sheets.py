@@ -21,7 +21,7 @@ from heptad.overlays.rows import ControlRow, measure_of
 from heptad.rdf.vocabulary import HEP, RDF, RDFS
 
 _HEADERS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys((*COLUMNS, "techniques", "threats"), ()),
+    **dict.fromkeys((*COLUMNS, "techniques", "threats", "days", "dollars"), ()),
     **{name: (name, f"coverage {name}", short) for name, short in ABBREVIATIONS.items()},
     "control": CONTROL_HEADERS,
     "title": ("title", "name"),

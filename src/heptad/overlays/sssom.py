@@ -15,10 +15,10 @@ from heptad.files.rows import Row
 from heptad.files.tables import Table, read_table
 from heptad.knowledge.applying_overlays import LINKS
 from heptad.knowledge.iris import control_iri
+from heptad.knowledge.ontology import threat_iri
 from heptad.knowledge.overlay import Retraction
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
-from heptad.overlays.references import threat_iri
 from heptad.overlays.rules import kind_of
 from heptad.rdf.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, local_name, thing
 
@@ -57,7 +57,7 @@ def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
                 f"{table.place}: {quoted(header)} is not SSSOM's. Call it predicate_modifier."
             )
     for row in (row for row in table.rows if not row.sole_text.startswith("#")):
-        subject, value = (_entity(row, c, prefixes, knowledge) for c in ("subject_id", "object_id"))
+        subject, value = (_entity(row, c, prefixes) for c in ("subject_id", "object_id"))
         predicate = _expanded(row, "predicate_id", prefixes)
         predicate = _LINKS.get(predicate.value.lower(), predicate)
         if predicate.value.startswith(SKOS.iri) and predicate.value.lower().endswith("match"):
@@ -111,7 +111,7 @@ def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
         raise InputError(f"{row.place}: {quoted(text)} is not an IRI. Correct it.") from None
 
 
-def _entity(row: Row, column: str, prefixes: dict[str, str], knowledge: Knowledge) -> NamedNode:
+def _entity(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
     """Others have their own IRIs for the same things, and those end in the usual ids."""
     node = _expanded(row, column, prefixes)
     if kind := kind_of(node):
@@ -121,4 +121,4 @@ def _entity(row: Row, column: str, prefixes: dict[str, str], knowledge: Knowledg
         if re.fullmatch(pattern, name.upper()):
             return thing(kind, name.upper())
     control = match_control_id(name)
-    return control_iri(str(control)) if control else threat_iri(name, knowledge)
+    return control_iri(str(control)) if control else threat_iri(name)

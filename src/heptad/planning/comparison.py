@@ -1,9 +1,12 @@
 """What differs between two plans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from heptad.core.plan import Plan, json_values
+
+_RISK = ("loss_cut", "loss_cut_before", "days", "dollars")
+_SCALES = ("model", "pool", "sector", "situation", "scenario", "against", "knowledge")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,10 @@ class Difference:
     """Also the situation, and the digest of the knowledge."""
     coverage: dict[str, tuple[float, float]]
     cost: tuple[float, float]
+    risk: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Where both are `risk` plans: loss_cut, loss_cut_before, days and dollars."""
+    scales_differ: tuple[str, ...] = ()
+    """The changed settings that put the two plans' coverage, or their loss, on different scales."""
 
     @property
     def same_controls(self) -> bool:
@@ -33,14 +40,23 @@ class Difference:
 def compare(before: Plan, after: Plan) -> Difference:
     """Only what changed is listed."""
     ranks = [{control.id: control.rank for control in plan.controls} for plan in (before, after)]
+    settings = _changed(_settings(before), _settings(after))
     return Difference(
         added=tuple(name for name in ranks[1] if name not in ranks[0]),
         removed=tuple(name for name in ranks[0] if name not in ranks[1]),
         moved=_changed(*ranks),
         requirements=_changed(before.requirements, after.requirements),
-        settings=_changed(_settings(before), _settings(after)),
+        settings=settings,
         coverage=_changed(before.coverage, after.coverage),
         cost=(before.cost, after.cost),
+        risk={
+            key: (getattr(before.risk, key), getattr(after.risk, key))
+            for key in _RISK
+            if before.risk and after.risk
+        },
+        scales_differ=tuple(
+            key for key in _SCALES if key in settings and (key != "against" or before.risk)
+        ),
     )
 
 

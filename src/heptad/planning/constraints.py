@@ -1,6 +1,6 @@
 """Which controls an organisation has, must take, may take and cannot take."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,7 +86,9 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
     pool = Pool.of(catalogue, request.settings)
     have = catalogue.flags(request.have)
     blocked = _blocked(pool, request)
-    _check_consistent(catalogue, request, blocked)
+    check_consistent(
+        request, blocked, lambda name: catalogue.controls[catalogue.positions[name]].needs
+    )
     candidates = pool.above(request.settings.threshold) & ~catalogue.flags(blocked)
     if not candidates.any():
         raise ConflictError("exclude", "no control is left to choose from. Exclude fewer.")
@@ -132,7 +134,10 @@ def _blocked(pool: Pool, request: Request) -> dict[str, str]:
     return blocked
 
 
-def _check_consistent(catalogue: Catalogue, request: Request, blocked: dict[str, str]) -> None:
+def check_consistent(
+    request: Request, blocked: dict[str, str], needs_of: Callable[[str], Iterable[str]]
+) -> None:
+    """Refuse a request that both wants a control and rules it out."""
     for control in request.exclude:
         if control in request.have:
             raise ConflictError(
@@ -141,14 +146,22 @@ def _check_consistent(catalogue: Catalogue, request: Request, blocked: dict[str,
                 "so drop it from one of the two lists.",
             )
     for control in (control for control in request.include if control in blocked):
-        chain = [control]
-        while chain[-1] != blocked[control]:
-            needs = catalogue.controls[catalogue.positions[chain[-1]]].needs
-            chain.append(next(need for need in needs if blocked.get(need) == blocked[control]))
+        chain = _chain([control], blocked, needs_of)
         cause = "is also excluded"
         if len(chain) > 1:
             cause = f"needs {', which needs '.join(chain[1:])}, which is excluded"
         raise ConflictError("include", f"{control} {cause}. Drop the inclusion or the exclusion.")
+
+
+def _chain(
+    chain: list[str], blocked: dict[str, str], needs_of: Callable[[str], Iterable[str]]
+) -> list[str]:
+    """From a control, through its prerequisites, to the excluded one. Empty at a dead end."""
+    cause = blocked[chain[0]]
+    if chain[-1] == cause:
+        return chain
+    onward = (n for n in needs_of(chain[-1]) if blocked.get(n) == cause and n not in chain)
+    return next(filter(None, (_chain([*chain, need], blocked, needs_of) for need in onward)), [])
 
 
 def _costs(catalogue: Catalogue, request: Request, options: Flags) -> Floats:

@@ -1,6 +1,5 @@
 """Solving again: under other budgets, and under noise in the shares and scores."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import numpy as np
 from heptad.core.catalogue import Catalogue
 from heptad.core.metrics import satisfaction_coverage
 from heptad.core.plan import CurvePoint
+from heptad.planning.outcome import round_budgets
 from heptad.planning.pool import Pool
 from heptad.planning.solver import SELECTORS, Solved
 from heptad.selection.cheapest import least_cost
@@ -18,8 +18,6 @@ from heptad.selection.problem import Selection
 
 NOISE = 0.1
 """Its deviation: one step of the labels' scale, and that of the paper's chance nodes."""
-
-_MOST_STEPS = 10
 
 
 def budget_curve(solved: Solved) -> Iterator[CurvePoint]:
@@ -32,7 +30,7 @@ def budget_curve(solved: Solved) -> Iterator[CurvePoint]:
         return select_exact(limited, cheapest) if cheapest else select_greedy(limited)
 
     least, most = problem.cost(problem.forced), float(problem.costs[select(np.inf).order].sum())
-    steps = _round_steps(most, smallest=1 if constraints.request.cost != "own" else 0)
+    steps = round_budgets(most, smallest=1 if constraints.request.cost != "own" else 0)
     budgets = {round(b, 9) for b in (least, most, problem.budget, *steps) if least <= b <= most}
     for budget in sorted(budgets):
         chosen = select(budget).flags(len(problem))
@@ -74,14 +72,3 @@ def _perturbed(catalogue: Catalogue, random: np.random.Generator) -> Catalogue:
         scores=np.clip(catalogue.scores + noise, 0.01, 1),
         ungated_scores=np.clip(catalogue.ungated_scores + noise, 0.01, 1),
     )
-
-
-def _round_steps(most: float, smallest: float) -> list[float]:
-    """Multiples of 1, 2 or 5 times a power of ten."""
-    if not most:
-        return []
-    power = 10.0 ** math.floor(math.log10(most / _MOST_STEPS))
-    step = max(
-        smallest, next(n * power for n in (1, 2, 5, 10, 20) if most <= n * power * _MOST_STEPS)
-    )
-    return [step * count for count in range(1, _MOST_STEPS + 1)]

@@ -72,13 +72,7 @@ class Pool:
 
     def above(self, threshold: float) -> Flags:
         """The members whose score is at least the threshold."""
-        passing = self.members & (self.scores >= threshold)
-        if not passing.any():
-            highest = np.floor(self.scores[self.members].max(initial=0) * 1000) / 1000
-            raise InputError(
-                f"threshold: no control scores {threshold:g} or more. Use {highest:g} or less."
-            )
-        return passing
+        return above_threshold(self.members, self.scores, threshold)
 
     def maid(self, candidates: Flags, settings: Settings) -> Maid:
         """The full or clustered MAID over some of the members."""
@@ -95,6 +89,22 @@ class Pool:
             baselines=catalogue.baselines[candidates],
             correlation=correlation_matrix(shares),
         )
-        if settings.mode == "full":
-            return full
-        return clustered(full, cluster_labels(shares, settings.max_clusters, settings.seed))
+        return in_mode(full, shares, settings)
+
+
+def above_threshold(members: Flags, scores: Floats, threshold: float) -> Flags:
+    """The members whose score is at least the threshold, of which there must be one."""
+    passing = members & (scores >= threshold)
+    if not passing.any():
+        highest = np.floor(scores[members].max(initial=0) * 1000) / 1000
+        raise InputError(
+            f"threshold: no control scores {threshold:g} or more. Use {highest:g} or less."
+        )
+    return passing
+
+
+def in_mode(full: Maid, shares: Floats, settings: Settings) -> Maid:
+    """A full MAID as it is, or clustered by its controls' shares."""
+    if settings.mode == "full":
+        return full
+    return clustered(full, cluster_labels(shares, settings.max_clusters, settings.seed))

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heptad.core.arrays import TOLERANCE, Flags
 from heptad.core.dimensions import spoken
 from heptad.core.plan import Unmet
 from heptad.core.request import Request
 from heptad.core.text import amount, counted, listing, percent
+from heptad.planning.outcome import shortfalls
 from heptad.planning.solver import Solved
 
 
@@ -91,20 +91,12 @@ def asked_or_needed(request: Request, control: str, dependants: list[str]) -> It
 def unmet_requirements(solved: Solved) -> Iterator[Unmet]:
     """Each requirement that the plan falls short of, with every limit that plays a part."""
     constraints, pool = solved.constraints, solved.constraints.pool
-    settings, required = constraints.request.settings, constraints.required
-    widen = " Try --pool all." if settings.pool == "software" else ""
-    passing = pool.above(settings.threshold) | constraints.options
-    stages: list[tuple[str, Flags, str]] = [
-        ("pool", pool.members, "No control in the pool gives more than {}." + widen),
-        ("threshold", passing, f"The threshold of {settings.threshold:g} leaves at most {{}}."),
-        ("exclusions", constraints.options, "Your exclusions leave at most {}."),
-        ("budget", solved.chosen, f"The budget of {amount(settings.budget or 0)} ran out at {{}}."),
-    ]
-    reaches = [pool.coverage(controls | constraints.have) for _, controls, _ in stages]
-    for at, dimension in enumerate(pool.catalogue.dimensions):
-        ceiling, causes = required[at], {}
-        for (limit, _, sentence), reach in zip(stages, reaches, strict=True):
-            if reach[at] < ceiling - TOLERANCE:
-                ceiling, causes[limit] = reach[at], sentence.format(percent(reach[at]))
-        if causes:
-            yield Unmet(dimension, " ".join(causes.values()), tuple(sorted(causes)))
+    settings = constraints.request.settings
+    reaches = {
+        "pool": pool.members,
+        "threshold": pool.above(settings.threshold) | constraints.options,
+        "exclusions": constraints.options,
+        "budget": solved.chosen,
+    }
+    coverages = {limit: pool.coverage(each | constraints.have) for limit, each in reaches.items()}
+    return shortfalls(constraints.request, coverages, amount(settings.budget or 0))

@@ -1,5 +1,6 @@
 """The paper's Algorithms 2 and 3 from end to end, in numbers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,10 @@ from heptad.selection.exact import select_exact
 from heptad.selection.greedy import select_greedy
 from heptad.selection.problem import Problem, Selection
 
-SELECTORS = {"exact": select_exact, "greedy": select_greedy}
+SELECTORS: dict[str | None, Callable[[Problem], Selection]] = {
+    "exact": select_exact,
+    "greedy": select_greedy,
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,18 +8,18 @@ from heptad.core.metrics import satisfaction_coverage
 from heptad.core.plan import COST_UNITS, Objective, Plan, WhatIf
 from heptad.core.text import amount, counted, listing
 from heptad.planning.constraints import Constraints, constrain
+from heptad.planning.outcome import exclusion_of
 from heptad.planning.solver import solve
 from heptad.selection.nearest import nearest_cheapest
 
 
 def why_not(catalogue: Catalogue, plan: Plan, control: str) -> tuple[str, WhatIf | None]:
     """The reason, and the effect of including the control if that is possible."""
+    if control not in catalogue.positions:
+        return "It is an enhancement, and only the risk model plans with those.", None
     constraints = constrain(catalogue, plan.request)
-    if cause := constraints.blocked.get(control):
-        return (
-            "You excluded it." if cause == control else f"It needs {cause}, which you excluded.",
-            None,
-        )
+    if control in constraints.blocked:
+        return exclusion_of(control, constraints.blocked), None
     try:
         effect = _including(catalogue, plan, control)
     except ConflictError as error:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from heptad.core.metrics import coverage_metrics
-from heptad.core.plan import GameOutcome, Plan, RecommendedControl
+from heptad.core.plan import Plan, RecommendedControl
 from heptad.core.text import counted, listing
-from heptad.game.analysis import analyse
 from heptad.planning.opponents import exposure_to
+from heptad.planning.outcome import game_outcome, requested_analysis
 from heptad.planning.outlook import budget_curve, selection_frequencies
 from heptad.planning.reasons import Reasons, unmet_requirements
 from heptad.planning.solver import Solved
@@ -25,9 +25,6 @@ def plan_of(solved: Solved) -> Plan:
         "activity_mitigated": pool.activity_mitigated(after),
         "activity_mitigated_before": pool.activity_mitigated(constraints.have),
     }
-    analysis, settings = None, request.settings
-    if request.analyse:
-        analysis = analyse(solved.payoffs, constraints.required, settings.seed, settings.rounds)
     gap = solved.selection.gap
     return Plan(
         request=request,
@@ -38,13 +35,9 @@ def plan_of(solved: Solved) -> Plan:
         objective=solved.selection.objective.value,
         optimal=gap == 0,
         gap=None if gap is None else round(gap, 9),
-        game=GameOutcome(
-            profile=solved.payoffs.levels_of(played.best),
-            coverage=catalogue.by_dimension(played.coverage),
-            bounds=catalogue.by_dimension(played.bounds),
-        ),
+        game=game_outcome(catalogue, solved.payoffs, played),
         maid=solved.payoffs.maid.diagram(),
-        analysis=analysis,
+        analysis=requested_analysis(request, solved.payoffs, constraints.required),
         metrics={name: round(value, 12) for name, value in metrics.items()},
         exposure=tuple(exposure_to(pool, opponent, after) for opponent in request.against),
         curve=tuple(budget_curve(solved)) if request.curve else (),

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 from heptad.core.control_ids import catalogue_order
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.plan import CurvePoint, Plan
-from heptad.knowledge.iris import control_iri, control_notation
+from heptad.knowledge.iris import control_iri, control_notation, control_slug
 from heptad.rdf.statements import Description, Statements
 from heptad.rdf.vocabulary import HEP, below
 from heptad.runs.patterns import figures, recall_figures
@@ -16,14 +16,15 @@ from heptad.runs.patterns import figures, recall_figures
 def record_outlook(graph: Statements, node: NamedNode, plan: Plan) -> None:
     """Attach both to the plan's node."""
     for rank, point in enumerate(plan.curve, 1):
-        values, name = asdict(point), below(node, "curve", rank)
+        values = {key: value for key, value in asdict(point).items() if value is not None}
+        name = below(node, "curve", rank)
         facts = {
             HEP.rank: rank,
             HEP.hasFigure: figures(graph, name, values.pop("coverage") | values),
         }
         graph.about(node, None, {HEP.hasCurvePoint: graph.about(name, HEP.CurvePoint, facts)})
     for control, frequency in plan.stability.items():
-        name = below(node, "frequency", control.lower())
+        name = below(node, "frequency", control_slug(control))
         graph.about(name, HEP.Frequency, {HEP.counts: control_iri(control), HEP.value: frequency})
         graph.about(node, None, {HEP.hasFrequency: name})
 

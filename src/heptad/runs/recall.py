@@ -22,6 +22,7 @@ from heptad.runs.patterns import (
 )
 from heptad.runs.recording import EXPOSURE_LISTS, Provenance
 from heptad.runs.requests import recall_request
+from heptad.runs.steps import recall_risk, recall_steps
 
 
 def recall_provenance(graph: Description, run: NamedNode) -> Provenance:
@@ -44,9 +45,12 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
     node = below(run, "plan")
     coverage = by_dimension(graph, node, HEP.hasCoverage)
     strategies = by_dimension(graph, graph.one(run, HEP.settledOn), HEP.hasStrategy)
+    risk = recall_risk(graph, node, catalogue.risk)
     return Plan(
         request=recall_request(graph, run),
-        controls=tuple(_step(graph, s, catalogue) for s in graph.ranked(node, PROV.hadMember)),
+        controls=tuple(
+            _step(graph, s, catalogue, bool(risk)) for s in graph.ranked(node, PROV.hadMember)
+        ),
         coverage=recall_values(graph, coverage),
         coverage_before=recall_values(graph, coverage, HEP.valueBefore),
         unmet=tuple(
@@ -69,12 +73,17 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
         metrics=recall_figures(graph, node),
         exposure=tuple(_exposure(graph, each) for each in graph.ranked(node, HEP.hasExposure)),
         notes=recall_notes(graph, node),
+        steps=recall_steps(graph, node, HEP.hasStep, catalogue.risk),
+        next_steps=recall_steps(graph, node, HEP.offersNext, catalogue.risk),
+        risk=risk,
     )
 
 
-def _step(graph: Description, node: NamedNode, catalogue: Catalogue) -> RecommendedControl:
-    row = catalogue.positions[control_notation(graph.one(node, HEP.recommends))]
-    control = catalogue.controls[row]
+def _step(
+    graph: Description, node: NamedNode, catalogue: Catalogue, is_risk: bool
+) -> RecommendedControl:
+    control = catalogue.risk[control_notation(graph.one(node, HEP.recommends))]
+    needs = control.needs if is_risk else catalogue.controls[catalogue.positions[control.id]].needs
     contribution = recall_values(graph, by_dimension(graph, node, HEP.hasContribution))
     return RecommendedControl(
         id=control.id,
@@ -84,9 +93,9 @@ def _step(graph: Description, node: NamedNode, catalogue: Catalogue) -> Recommen
         score=graph.one(node, HEP.score),
         cost=graph.one(node, HEP.cost),
         contribution=dict.fromkeys(DIMENSIONS, 0.0) | contribution,
-        needs=control.needs,
+        needs=needs,
         reason=graph.one(node, HEP.reason),
-        baseline=catalogue.baseline(row),
+        baseline=control.baseline,
         activity_mitigated=graph.one(node, HEP.activityMitigated),
     )
 

@@ -1,14 +1,16 @@
 """A plan as a PROV-O graph. It has no blank nodes; `recall.py` reads it back."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
 from pyoxigraph import NamedNode
 
+from heptad.core.control_ids import catalogue_order
 from heptad.core.diagram import Diagram
 from heptad.core.plan import Exposure, GameOutcome, Plan, RecommendedControl
-from heptad.knowledge.iris import control_iri
+from heptad.knowledge.iris import control_iri, control_slug
 from heptad.rdf.statements import Statements
 from heptad.rdf.store import Store, grouped
 from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, thing
@@ -16,6 +18,7 @@ from heptad.runs.analysis import record_analysis
 from heptad.runs.outlook import record_outlook
 from heptad.runs.patterns import figures, notes, quantity
 from heptad.runs.requests import record_request
+from heptad.runs.steps import record_risk
 
 EXPOSURE_LISTS = {
     "mitigated": HEP.hasMitigated,
@@ -43,6 +46,8 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     request = record_request(graph, run, plan.request)
     _plan(graph, run, plan, knowledge)
     record_outlook(graph, below(run, "plan"), plan)
+    if plan.risk:
+        record_risk(graph, run, plan, plan.risk)
     if plan.analysis:
         record_analysis(graph, run, plan.analysis)
     snapshot = graph.about(
@@ -72,19 +77,27 @@ def record(plan: Plan, provenance: Provenance, knowledge: Store) -> Statements:
     return graph
 
 
+def _evidence(plan: Plan, knowledge: Store) -> Callable[[str], list[str]]:
+    """What a control's place rests on: its shares, or under `risk` its effects, and its score."""
+    is_ungated = plan.risk or plan.request.settings.pool == "all"
+    used = thing("measure", "ungated" if is_ungated else "total").value
+    assessments = grouped(knowledge.select("engine/evidence"), "id")
+    effects = grouped(knowledge.select("engine/effects") if plan.risk else (), "id")
+    measures = (used,) if plan.risk else (used, None)
+
+    def of(control: str) -> list[str]:
+        rows = assessments[catalogue_order(control).base]
+        scores = (row["assessment"] for row in rows if row["measure"] in measures)
+        return sorted((*scores, *(row["effect"] for row in effects[control])))
+
+    return of
+
+
 def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> None:
     node = below(run, "plan")
-    unused = thing("measure", "total" if plan.request.settings.pool == "all" else "ungated").value
-    evidence = grouped(knowledge.select("engine/evidence"), "id")
-    steps = [
-        _step(
-            graph,
-            run,
-            control,
-            sorted(row["assessment"] for row in evidence[control.id] if row["measure"] != unused),
-        )
-        for control in plan.controls
-    ]
+    evidence = _evidence(plan, knowledge)
+    steps = [_step(graph, run, control, evidence(control.id)) for control in plan.controls]
+    ranks = [rank for rank, each in enumerate(plan.request.against, 1) if each.is_in_attack]
     coverage = {d: quantity(graph, node, HEP.Coverage, d, v) for d, v in plan.coverage.items()}
     for dimension, before in plan.coverage_before.items():
         graph.about(coverage[dimension], None, {HEP.valueBefore: before})
@@ -102,7 +115,9 @@ def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> No
             HEP.cost: float(plan.cost),
             PROV.hadMember: steps,
             HEP.hasCoverage: list(coverage.values()),
-            HEP.hasExposure: [_exposure(graph, run, *each) for each in enumerate(plan.exposure, 1)],
+            HEP.hasExposure: [
+                _exposure(graph, run, *each) for each in zip(ranks, plan.exposure, strict=True)
+            ],
             HEP.hasFigure: figures(graph, node, plan.metrics),
             HEP.hasNote: notes(graph, node, plan.notes),
         },
@@ -112,7 +127,7 @@ def _plan(graph: Statements, run: NamedNode, plan: Plan, knowledge: Store) -> No
 def _step(
     graph: Statements, run: NamedNode, control: RecommendedControl, evidence: list[str]
 ) -> NamedNode:
-    node = below(run, "recommendation", control.id.lower())
+    node = below(run, "recommendation", control_slug(control.id))
     return graph.about(
         node,
         [HEP.Recommendation, PROV.Entity],
@@ -174,5 +189,7 @@ def _diagram(graph: Statements, diagram: Diagram) -> NamedNode:
             HEP.standsFor: [control_iri(control) for control in chance.members],
             HEP.influences: [below(maid, "decision", agent) for agent in chance.serves],
         }
-        nodes.append(graph.about(below(maid, "chance", chance.name.lower()), HEP.ChanceNode, facts))
+        nodes.append(
+            graph.about(below(maid, "chance", control_slug(chance.name)), HEP.ChanceNode, facts)
+        )
     return graph.about(maid, [HEP.Maid, PROV.Entity], {HEP.hasNode: nodes})

@@ -1,18 +1,20 @@
 """A request in a run's graph, written and read back. Each option goes under its declared term."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from pyoxigraph import NamedNode
 
 from heptad.core import option_types as types
+from heptad.core.control_ids import catalogue_order
 from heptad.core.options import Option
-from heptad.core.request import OPTIONS, Opponent, Request
+from heptad.core.request import OPTIONS, Opponent, Price, Request
 from heptad.core.settings import SETTINGS, Constants, Settings
-from heptad.knowledge.iris import control_iri, control_notation
+from heptad.knowledge.iris import control_iri, control_notation, control_slug
 from heptad.rdf.statements import Description, Statements
-from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, expanded, thing
+from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, expanded, local_name, thing
 from heptad.runs.patterns import (
     by_dimension,
     figures,
@@ -46,15 +48,23 @@ def record_request(graph: Statements, run: NamedNode, request: Request) -> Named
     facts[HEP.noisyDraws] = request.stability or None
     for dimension, reason in request.derivation.items():
         graph.about(below(node, dimension), None, {HEP.justification: reason})
-    costs = [
+    costs: dict[str, dict[NamedNode, Any]] = {
+        name: {HEP.value: cost} for name, cost in request.costs.items()
+    }
+    costs |= {
+        name: {HEP.days: own.days, HEP.dollars: own.dollars} for name, own in request.prices.items()
+    }
+    facts[HEP.hasCost] = [
         graph.about(
-            below(node, "cost", control.lower()),
+            below(node, "cost", control_slug(name)),
             HEP.Cost,
-            {HEP.prices: control_iri(control), HEP.value: cost},
+            {HEP.prices: control_iri(name), **said},
         )
-        for control, cost in request.costs.items()
+        for name, said in costs.items()
     ]
-    facts |= {HEP.hasCost: costs, HEP.defaultCost: request.default_cost}
+    facts[HEP.defaultCost] = request.default_cost
+    answers = request.settings.situation
+    facts[HEP.answersNoTo] = [thing("situation", name) for name in answers if not answers[name]]
     facts[HEP.hasNote] = notes(graph, node, request.notes)
     return graph.about(node, [HEP.Request, PROV.Entity], facts)
 
@@ -66,17 +76,29 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
     values = {
         option.name: _form(option).read(graph, node, term)
         if graph.every(node, term)
-        else option.unrecorded
+        else copy(option.unrecorded)
         for option, term in _recorded()
     }
     requirements = by_dimension(graph, node, HEP.hasRequirement)
     reasons = {d: graph.optional(n, HEP.justification) for d, n in requirements.items()}
+    values["situation"] = dict(
+        sorted(
+            (name, term == HEP.answersYesTo)
+            for term in (HEP.answersYesTo, HEP.answersNoTo)
+            for name in recall_names(graph, node, term)
+        )
+    )
+    priced = {control_notation(graph.one(c, HEP.prices)): c for c in graph.every(node, HEP.hasCost)}
+    priced = {name: priced[name] for name in sorted(priced, key=catalogue_order)}
+    costs = {name: graph.optional(cost, HEP.value) for name, cost in priced.items()}
     return Request(
         settings=Settings(**{name: values.pop(name) for name in SETTINGS}),
         **values,
-        costs={
-            control_notation(graph.one(cost, HEP.prices)): graph.one(cost, HEP.value)
-            for cost in graph.every(node, HEP.hasCost)
+        costs={name: cost for name, cost in costs.items() if cost is not None},
+        prices={
+            name: Price(graph.optional(cost, HEP.days), graph.optional(cost, HEP.dollars))
+            for name, cost in priced.items()
+            if costs[name] is None
         },
         default_cost=graph.optional(node, HEP.defaultCost),
         analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
@@ -91,6 +113,11 @@ def _recorded() -> list[tuple[Option, NamedNode]]:
 
 
 def _form(option: Option) -> _Form:
+    if isinstance(kind := option.type, types.Thing):
+        return _Form(
+            lambda _, __, name: name and thing(kind.kind, name),
+            lambda graph, node, term: local_name(graph.one(node, term)),
+        )
     return _FORMS.get(type(option.type), _Form())
 
 
@@ -106,6 +133,8 @@ def _opponents(graph: Statements, node: NamedNode, against: tuple[Opponent, ...]
                 HEP.rank: rank,
                 HEP.standsFor: [thing("technique", t) for t in opponent.techniques],
                 HEP.isCounteredBy: [control_iri(c) for c in opponent.countered_by],
+                HEP.hasScenario: [thing("scenario", name) for name in opponent.scenarios],
+                HEP.hasEvent: [thing("event", name) for name in opponent.entries],
             },
         )
         for rank, opponent in enumerate(against, 1)
@@ -120,6 +149,8 @@ def _recall_opponents(graph: Description, node: NamedNode, term: NamedNode) -> A
             graph.one(opponent, HEP.opponentKind),
             recall_names(graph, opponent, HEP.standsFor),
             recall_controls(graph, opponent, HEP.isCounteredBy),
+            recall_names(graph, opponent, HEP.hasScenario),
+            recall_names(graph, opponent, HEP.hasEvent),
         )
         for opponent in graph.ranked(node, term)
     )
@@ -135,6 +166,25 @@ _FORMS: dict[type, _Form] = {
     types.NamedNumbers: _Form(
         lambda graph, node, constants: figures(graph, node, asdict(constants)),
         lambda graph, node, _: Constants(**recall_figures(graph, node)),
+    ),
+    types.Answers: _Form(
+        lambda _, __, answers: [thing("situation", name) for name, yes in answers.items() if yes]
+    ),
+    types.Weights: _Form(
+        lambda graph, node, weights: [
+            graph.about(
+                below(node, "weight", name),
+                HEP.ScenarioWeight,
+                {HEP.hasScenario: thing("scenario", name), HEP.value: weight},
+            )
+            for name, weight in weights.items()
+        ],
+        lambda graph, node, term: dict(
+            sorted(
+                (local_name(graph.one(each, HEP.hasScenario)), graph.one(each, HEP.value))
+                for each in graph.every(node, term)
+            )
+        ),
     ),
     types.Controls: _Form(lambda _, __, ids: list(map(control_iri, ids)), recall_controls),
     types.Opponents: _Form(_opponents, _recall_opponents),

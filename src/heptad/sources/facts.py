@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from heptad.core.dimensions import DIMENSIONS
+from heptad.files.resources import SHIPPED_DATA
 
 Fact = dict[str, str]
 Facts = Mapping[str, Iterable[Fact]]
@@ -14,6 +15,30 @@ Manifest = dict[str, dict[str, str]]
 
 D3FEND = "http://d3fend.mitre.org/ontologies/d3fend.owl#"
 
+RISK_COLUMNS = {
+    "events": ("event", "kind", "name", "meaning"),
+    "event_links": ("event", "techniques", "threats", "words"),
+    "effects": ("control", "event", "strength", "low", "high", "how"),
+    "costs": ("control", "days", "dollars", "needs", "days_low", "days_high"),
+    "scenarios": (
+        "scenario",
+        "name",
+        "hostile",
+        "loss",
+        "unreported",
+        "fixed_share",
+        "standing",
+        "reason",
+    ),
+    "scenario_words": ("scenario", "short_name", "words"),
+    "scenario_paths": ("scenario", "event", "weight"),
+    "scenario_harms": ("scenario", "dimension", "events", "share"),
+    "scenario_rules": ("scenario", "any_of", "and_any_of"),
+    "situations": ("situation", "question", "scenario", "yes", "no"),
+    "basics": ("control", "tier"),
+    "sectors": ("sector", "name", "naics"),
+    "incidents": ("sector", "scenario", "count"),
+}
 COLUMNS = {
     "families": ("family", "title"),
     "controls": ("control", "title", "kind", "system_level", "parts"),
@@ -41,6 +66,7 @@ COLUMNS = {
     ),
     "threats": ("control", "threats"),
     "csf_scores": ("category", "weight", "score", "basis"),
+    **RISK_COLUMNS,
 }
 """Lists within a cell are separated by spaces, and aliases by `|`."""
 
@@ -92,8 +118,15 @@ def fact_path(data: Path, table: str) -> Path:
 
 
 def load_facts(data: Path) -> Facts:
-    """The tables that `dataset build` wrote. Each is read as it is gone through."""
-    return {table: _StoredTable(fact_path(data, table)) for table in COLUMNS}
+    """The tables that `dataset build` wrote. Each is read as it is gone through.
+
+    A folder that an earlier release built lacks the newer tables, and takes the shipped ones.
+    """
+    paths = {table: fact_path(data, table) for table in COLUMNS}
+    return {
+        table: _StoredTable(path if path.exists() else fact_path(SHIPPED_DATA, table))
+        for table, path in paths.items()
+    }
 
 
 @dataclass(frozen=True)

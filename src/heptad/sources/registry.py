@@ -1,7 +1,9 @@
 """Every source: where its file is found and what reads it, in the order that they are read."""
 
 import hashlib
+import json
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -9,8 +11,9 @@ from pathlib import Path
 
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.files.reading import InputFile
-from heptad.sources import attack, csf, ctid, d3fend, labels, nist
-from heptad.sources.facts import Harvest, Manifest
+from heptad.files.resources import SHIPPED_DATA
+from heptad.sources import attack, csf, ctid, d3fend, labels, nist, risk_labels, vcdb
+from heptad.sources.facts import RISK_COLUMNS, Harvest, Manifest, load_facts
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Source:
     pattern: str
     read: Callable[[InputFile, Harvest], None]
     is_label: bool = False
+    tables: tuple[str, ...] = ()
+    """If it names any, its file may be missing, and these shipped tables then stand."""
 
 
 SOURCES = (
@@ -43,6 +48,12 @@ SOURCES = (
     Source("labels", "controls.csv", labels.read_shares, is_label=True),
     Source("stride-labels", "stride-lm.csv", labels.read_threats, is_label=True),
     Source("csf-scores", "csf-scores.csv", labels.read_csf_scores, is_label=True),
+    *(
+        Source(name, f"{name}.csv", partial(risk_labels.read_labels, table), True, (table,))
+        for table in RISK_COLUMNS
+        if (name := table.replace("_", "-")) != "incidents"
+    ),
+    Source("vcdb", "incidents.csv", vcdb.read_incidents, tables=("incidents",)),
 )
 
 
@@ -58,7 +69,11 @@ def harvest_sources(
         )
     harvest, manifest = Harvest(), {}
     for source in SOURCES:
-        path = chosen.get(source.name) or _find(source, label_folder if source.is_label else folder)
+        place = label_folder if source.is_label else folder
+        if source.tables and source.name not in chosen and not _files(source, place):
+            manifest[source.name] = _keep_shipped(source, place, harvest)
+            continue
+        path = chosen.get(source.name) or _find(source, place)
         if source.name == "attack" and source.name not in chosen:
             path = _mapped_release(folder) or path
         file = InputFile.open(path)
@@ -72,8 +87,26 @@ def harvest_sources(
     return harvest, manifest
 
 
+def _keep_shipped(source: Source, place: Path, harvest: Harvest) -> dict[str, str]:
+    warnings.warn(
+        f"{place} has no {source.pattern}, so what Heptad ships of it is kept.", stacklevel=1
+    )
+    for table in source.tables:
+        harvest.facts[table] = [
+            fact
+            for fact in load_facts(SHIPPED_DATA)[table]
+            if "control" not in fact or not harvest.inactive_because(fact["control"])
+        ]
+    shipped = json.loads((SHIPPED_DATA / "manifest.json").read_bytes())
+    return dict(shipped["sources"][source.name])
+
+
+def _files(source: Source, folder: Path) -> list[Path]:
+    return [*folder.rglob(source.pattern), *folder.rglob(f"{source.pattern}.gz")]
+
+
 def _find(source: Source, folder: Path) -> Path:
-    found = [*folder.rglob(source.pattern), *folder.rglob(f"{source.pattern}.gz")]
+    found = _files(source, folder)
     if not found:
         raise InputError(
             f"{folder}: no file for the source {source.name}. "

@@ -9,6 +9,7 @@ from heptad.core import option_types as types
 from heptad.core.analysis import GameAnalysis
 from heptad.core.plan import CurvePoint, Exposure, GameOutcome, Unmet
 from heptad.core.request import OPTIONS
+from heptad.core.steps import Risk, Step
 from heptad.exports.wording import Wording
 
 # As `Text`, a name is never taken for a path on the server.
@@ -36,7 +37,10 @@ def _annotation(kind: types.OptionType) -> Any:
         case types.Choice():
             return words[kind.words]
         case types.Costs():
-            return words[kind.words] | dict[str, Number]
+            return (
+                words[kind.words]
+                | dict[str, Number | dict[Literal["days", "dollars"], Number | None]]
+            )
     return _ANNOTATIONS[type(kind)]
 
 
@@ -44,7 +48,10 @@ _ANNOTATIONS: dict[type, Any] = {
     types.Flag: bool,
     types.Words: Annotated[str, Field(max_length=200)],
     types.Number: Number,
-    types.Amount: Number,
+    types.Limit: Number,
+    types.Thing: Annotated[str, Field(max_length=200)],
+    types.Answers: dict[str, bool | Literal["yes", "no"]] | Annotated[str, Field(max_length=2000)],
+    types.Weights: dict[str, Number] | Annotated[str, Field(max_length=2000)],
     types.Whole: int,
     types.Requirements: dict[str, Number],
     types.NamedNumbers: dict[str, Number],
@@ -102,6 +109,9 @@ class PlanDocument(BaseModel):
     coverage_before: dict[str, float]
     controls: list[heptad.RecommendedControl]
     cost: float
+    steps: list[Step]
+    next_steps: list[Step]
+    risk: Risk | None
     unmet: list[Unmet]
     objective: str
     optimal: bool

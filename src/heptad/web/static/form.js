@@ -60,7 +60,8 @@ async function upload({ target }) {
   fill("have-notes");
   await attempt("have", async () => {
     const path = `api/uploads/have?${new URLSearchParams({ name: file.name })}`;
-    const { controls, notes } = await (await send(path, { method: "POST", body: file })).json();
+    const { notes, ...found } = await (await send(path, { method: "POST", body: file })).json();
+    const controls = [...found.controls, ...found.enhancements];
     fill("have-notes", [`${file.name} has ${counted(controls.length, "control")} in place.`, ...notes].join(" "));
     update({ have: [...new Set([...state.have, ...controls])] });
   });
@@ -87,7 +88,7 @@ function show() {
   });
   if (document.activeElement !== byId("budget")) byId("budget").value = state.budget;
   byId("cost").value = state.cost || option("cost").default;
-  byId("pool").checked = state.pool === "all";
+  byId("pool").checked = state.pool === "software";
   for (const box of byId("have-list").querySelectorAll("input")) {
     box.checked = state.have.includes(box.value);
   }
@@ -117,7 +118,7 @@ export function startForm() {
   });
   on("budget", "input", ({ target }) => update({ budget: target.value }));
   on("cost", "change", ({ target }) => update({ cost: target.value }));
-  on("pool", "change", ({ target }) => update({ pool: target.checked ? "all" : "" }));
+  on("pool", "change", ({ target }) => update({ pool: target.checked ? "software" : "all" }));
   on("paper", "change", ({ target }) => update({ paper: target.checked ? "on" : "" }));
   on("have", "change", upload);
   on("have-search", "input", ({ target }) => {

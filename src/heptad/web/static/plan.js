@@ -26,7 +26,7 @@ function asked() {
 const addDetail = coalesced(async () => {
   const mine = version;
   const parts = [
-    ["beside", () => state.paper && api("recommend", { ...asked(), model: null, selector: null, paper: true }), showBeside],
+    ["beside", () => state.paper && api("recommend", { ...asked(), model: null, selector: null, pool: state.pool || null, paper: true }), showBeside],
     ["tactics", () => api("tactics", subject()), showTactics],
     ["curve", () => (plan.curve.length ? plan : api("recommend", { ...asked(), curve: true })), showCurve],
   ];

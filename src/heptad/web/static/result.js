@@ -19,7 +19,6 @@ function roadmap({ controls, wording }) {
   const later = controls.slice(choices.display.first_steps);
   return [
     heading("Start here"),
-    hint(wording.first_steps),
     steps("first", controls.slice(0, choices.display.first_steps), ({ summary, reason }) => [html("p", {}, summary), hint(reason)]),
     later.length > 0 && [html("h3", {}, "Then, in this order"), steps("later", later, () => null)],
   ];
@@ -45,7 +44,7 @@ function exposure(plan) {
 }
 
 export function showPlan(plan) {
-  const { settings, controls, metrics, wording } = plan;
+  const { settings, controls, wording } = plan;
   const wanted = Object.values(plan.requirements).filter(Boolean).length;
   const preset = choices.presets.find(({ name }) => name === settings.preset);
   fill("title", plan.name ?? preset?.title ?? "Your plan");
@@ -54,7 +53,7 @@ export function showPlan(plan) {
     figure(controls.length, controls.length === 1 ? "control to add" : "controls to add"),
     settings.cost !== "count" && figure(number(plan.cost), `${choices.display.cost_units[settings.cost]}s`),
     figure(`${wanted - plan.unmet.length} of ${wanted}`, "requirements met"),
-    figure(percent(metrics.activity_mitigated), "of addressable attacker activity made harder"));
+    plan.risk && figure(percent(plan.risk.loss_cut), "of the modelled loss cut"));
   const shortfalls = plan.unmet.map(({ dimension, cause }) => hint(`${spoken(dimension)}: ${cause}`));
   fill("notes", plan.notes.map((note) => html("p", { class: "note" }, note)),
     shortfalls.length > 0 && folded(`Why ${counted(shortfalls.length, "requirement")} cannot be met`, shortfalls));

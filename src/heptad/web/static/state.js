@@ -89,7 +89,7 @@ export const showing = ({ run, settings, requirements }) => ({
   levels: choices.dimensions.map(({ id }) => Math.round(100 * requirements[id])),
   budget: settings.cost === "own" ? "" : String(settings.budget ?? ""),
   cost: option("cost").choices.includes(settings.cost) ? settings.cost : "",
-  pool: settings.pool === "all" ? "all" : "",
+  pool: settings.pool,
   have: settings.have,
   exclude: settings.exclude,
   against: settings.against,

@@ -1,0 +1,60 @@
+"""The parts of a plan that only the risk model has: what could go wrong, and the steps."""
+
+from collections.abc import Sequence
+
+from heptad.cli.terminal import can_draw, heading, line, paragraph, width
+from heptad.core.plan import FIRST_STEPS, Plan
+from heptad.core.steps import Risk, Step
+from heptad.core.text import listing
+from heptad.exports import risk_wording
+from heptad.exports.risk_wording import share_of_loss
+
+_LABEL = 50
+
+
+def show_risk(plan: Plan, risk: Risk) -> None:
+    """The scenarios, the steps, those that would follow, and what stays open."""
+    _scenarios(risk)
+    if plan.steps:
+        heading("Start here")
+        paragraph(risk_wording.first_steps(plan))
+        _steps(plan, plan.steps[:FIRST_STEPS], 1)
+    if plan.steps[FIRST_STEPS:]:
+        heading("Then")
+        _steps(plan, plan.steps[FIRST_STEPS:], FIRST_STEPS + 1)
+    if plan.next_steps:
+        heading(risk_wording.next_heading(plan))
+    for step in plan.next_steps:
+        paragraph(f"{step.control}  {step.name}. {risk_wording.step_figures(step)}", "- ")
+    heading("What stays open")
+    for sentence in risk_wording.what_stays(risk):
+        paragraph(sentence, "- ")
+    heading("The seven dimensions")
+    paragraph(risk_wording.verdict(plan, risk))
+
+
+def _scenarios(risk: Risk) -> None:
+    left, cut = "█·" if can_draw("█·") else "#."
+    shown = risk_wording.main_scenarios(risk)
+    label = min(_LABEL, width() - 30)
+    cells = (width() - label - 15) / max(each.before for each in shown)
+    line()
+    line(f"{'What could go wrong':{label}} before  after {left} left {cut} cut", bold=True)
+    for each in shown:
+        name = each.name if len(each.name) <= label else f"{each.name[: label - 3].rstrip()}..."
+        bar = (left * round(each.after * cells)).ljust(round(each.before * cells), cut)
+        line(f"{name:{label}}{share_of_loss(each.before):>7}{share_of_loss(each.after):>7} {bar}")
+    paragraph(risk_wording.LOSS_KEY)
+
+
+def _steps(plan: Plan, steps: Sequence[Step], first: int) -> None:
+    digits = max(2, len(str(len(plan.steps))))
+    margin, controls = " " * (digits + 2), {control.id: control for control in plan.controls}
+    for number, step in enumerate(steps, first):
+        line()
+        paragraph(f"{step.control}  {step.name}", f"{number:>{digits}}. ", bold=True)
+        paragraph(risk_wording.step_figures(step), margin)
+        paragraph(controls[step.control].summary, margin)
+        paragraph(step.reason, f"{margin}Why: ")
+        needed = (f"{name} {controls[name].title}" for name in step.controls[:-1])
+        paragraph(listing(needed), f"{margin}With: ")

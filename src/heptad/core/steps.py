@@ -1,0 +1,71 @@
+"""What a plan under the risk model adds: its steps, and what can still go wrong.
+
+Every loss here is a share of the modelled loss with no control at all.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Step:
+    """One piece of work: a control, with the prerequisites that it still lacks."""
+
+    control: str
+    controls: tuple[str, ...]
+    """Prerequisites first, and `control` last."""
+    name: str
+    days: float
+    dollars: float
+    loss_cut: float
+    """What this step adds."""
+    reason: str
+    basic: bool
+    guessed: bool
+    """Whether some of its cost has no label."""
+    scenarios: dict[str, float]
+    """Its loss cut by scenario, the largest first."""
+    events: dict[str, float]
+    """The same by event. Where it acts on several, each takes a part by what it would cut alone."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    """The share of attackers' attempts that go by one way in, before the plan and after it."""
+
+    id: str
+    name: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class ScenarioLoss:
+    """One scenario, with what is in place and with the plan too."""
+
+    id: str
+    name: str
+    before: float
+    after: float
+    approaches: tuple[Approach, ...]
+    """Empty for an accident."""
+
+
+@dataclass(frozen=True)
+class Risk:
+    """What a whole plan does."""
+
+    loss_cut: float
+    """With what is in place."""
+    loss_cut_before: float
+    loss_cut_limit: float
+    """Of every control of the pool together."""
+    days: float
+    dollars: float
+    scenarios: tuple[ScenarioLoss, ...]
+    """The largest before the plan comes first."""
+    approaches: tuple[Approach, ...]
+    """Over all hostile scenarios, each weighted by its loss. The likeliest next comes first."""
+    lacking_basics: tuple[str, ...]
+    """The core basics that are neither in place nor in the plan."""
+    not_applicable: tuple[str, ...]
+    """The dimensions that have no loss, and so count as met."""

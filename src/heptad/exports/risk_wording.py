@@ -1,0 +1,148 @@
+"""The sentences that sum a risk plan up, shared by the terminal, the reports and the page."""
+
+from collections.abc import Iterator
+
+from heptad.core.budgets import spoken_budget
+from heptad.core.plan import FIRST_STEPS, Plan
+from heptad.core.steps import Risk, ScenarioLoss, Step
+from heptad.core.text import counted, listing, percent, price
+
+ESTIMATES = (
+    "An AI model estimated each control's strength and cost, and no person has reviewed them. "
+    "Modelled loss compares risks with each other: it is no probability, and no sum of money."
+)
+LOSS_KEY = "Each figure is a share of the modelled loss with no controls at all."
+_SCENARIOS_SHOWN = 8
+_BARELY = 0.25
+"""A scenario that loses less than this share of its loss has been left much as it was."""
+
+
+def share_of_loss(share: float) -> str:
+    """Small shares keep a decimal, since most steps have one.
+
+    >>> [share_of_loss(share) for share in (0.643, 0.052, 0.0003, 0)]
+    ['64%', '5.2%', '<0.1%', '0%']
+    """
+    if 0 < share < 0.0995:
+        return f"{share:.1%}" if share >= 0.0005 else "<0.1%"
+    return percent(share)
+
+
+def headline(plan: Plan, risk: Risk) -> str:
+    """How many steps, what they cost, and what they cut."""
+    settings, before = plan.request.settings, share_of_loss(risk.loss_cut_before)
+    if not plan.steps:
+        if not is_cut_short(plan):
+            return f"There is nothing to add. What is in place cuts {before} of the modelled loss."
+        first = plan.next_steps[0]
+        return (
+            "No step fits the budget of "
+            f"{spoken_budget(settings.budget or 0, settings.budget_unit)}. "
+            f"The first, {first.control}, takes {counted(len(first.controls), 'control')} and "
+            f"about {price(first.days, first.dollars)}."
+        )
+    verb = "cuts" if len(plan.steps) == 1 else "cut"
+    cut = f"{verb} {share_of_loss(risk.loss_cut)} of the modelled loss"
+    if risk.loss_cut_before:
+        cut += f" together with what is in place, which alone cuts {before}"
+    return (
+        f"{counted(len(plan.steps), 'step')}, about {price(risk.days, risk.dollars)} in the first "
+        f"year, {cut}."
+    )
+
+
+def organisation(plan: Plan) -> str:
+    """Whom the plan takes the user for."""
+    settings = plan.request.settings
+    sector = f"in the {settings.sector} sector" if settings.sector else "in any sector"
+    answers = [f"{name} {'yes' if yes else 'no'}" for name, yes in settings.situation.items()]
+    feared = listing(opponent.name for opponent in plan.request.against)
+    sentence = f"For {settings.staff:,} staff {sector}" + (
+        f" ({', '.join(answers)})" if answers else ""
+    )
+    return f"{sentence}, with most weight on {feared}." if feared else f"{sentence}."
+
+
+def verdict(plan: Plan, risk: Risk) -> str:
+    """What is met, and what is not claimed."""
+    wanted = sum(value > 0 for value in plan.requirements.values())
+    met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
+    return (
+        f"The plan meets {met if plan.unmet else 'every requirement'}, and is not proved cheapest. "
+        f"Every control of the pool together would cut {share_of_loss(risk.loss_cut_limit)}."
+    )
+
+
+def first_steps(plan: Plan) -> str:
+    """What the place to start does."""
+    first = plan.steps[:FIRST_STEPS]
+    days, dollars, cut = (
+        sum(getattr(s, key) for s in first) for key in ("days", "dollars", "loss_cut")
+    )
+    these = "This one cuts" if len(first) == 1 else f"These {len(first)} cut"
+    return f"{these} {share_of_loss(cut)} of the modelled loss, for about {price(days, dollars)}."
+
+
+def next_heading(plan: Plan) -> str:
+    """Above the steps that are not in the plan."""
+    if is_cut_short(plan):
+        return "Next, with more budget"
+    return "Next, though your requirements do not need them"
+
+
+def is_cut_short(plan: Plan) -> bool:
+    """Whether the budget left out a step that the plan would otherwise have."""
+    is_unmet = any("budget" in unmet.limits for unmet in plan.unmet)
+    return bool(plan.next_steps) and (is_unmet or any(step.basic for step in plan.next_steps))
+
+
+def step_figures(step: Step) -> str:
+    """Its cost and its cut."""
+    guess = " (a guess)" if step.guessed else ""
+    cut = f" Cuts {share_of_loss(step.loss_cut)} of the loss." if step.loss_cut else ""
+    return f"About {price(step.days, step.dollars)}{guess}.{cut}"
+
+
+def curve_rows(plan: Plan) -> Iterator[tuple[str, str, str]]:
+    """Each budget, its loss cut, and what that plan costs."""
+    for point in plan.curve:
+        budget = spoken_budget(point.budget, plan.request.settings.budget_unit)
+        yield budget, share_of_loss(point.loss_cut or 0), price(point.days or 0, point.dollars or 0)
+
+
+def main_scenarios(risk: Risk) -> list[ScenarioLoss]:
+    """The largest, and the rest as one."""
+    shown, rest = list(risk.scenarios[:_SCENARIOS_SHOWN]), risk.scenarios[_SCENARIOS_SHOWN:]
+    if len(rest) < 2:
+        return list(risk.scenarios)
+    before, after = sum(each.before for each in rest), sum(each.after for each in rest)
+    return [*shown, ScenarioLoss("", f"The other {len(rest)} scenarios", before, after, ())]
+
+
+def what_stays(risk: Risk) -> Iterator[str]:
+    """Where an attacker would go next, and what stays open."""
+    if risk.approaches:
+        ways = (
+            f"{_lowered(way.name)} ({percent(way.after)} of attempts, from {percent(way.before)})"
+            for way in risk.approaches[:3]
+        )
+        yield f"Where an attacker would go next: {'; '.join(ways)}."
+    left = sorted(risk.scenarios, key=lambda each: -each.after)
+    largest = (f"{_lowered(each.name)} ({share_of_loss(each.after)})" for each in left[:3])
+    yield (
+        f"Of the loss, {share_of_loss(1 - risk.loss_cut)} is left. The largest parts: "
+        f"{'; '.join(largest)}."
+    )
+    open_still = [e for e in left[3:] if e.after > (1 - _BARELY) * e.before and e.after >= 0.005]
+    if open_still:
+        names = (f"{_lowered(each.name)} ({share_of_loss(each.after)})" for each in open_still[:4])
+        yield f"The plan does little about these: {'; '.join(names)}."
+    if risk.lacking_basics:
+        yield (
+            f"Core basics that are neither in place nor planned: {listing(risk.lacking_basics)}. "
+            "Any organisation needs them."
+        )
+
+
+def _lowered(name: str) -> str:
+    return name[0].lower() + name[1:]

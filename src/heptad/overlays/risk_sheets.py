@@ -1,0 +1,91 @@
+"""Sheets in the layout of the risk model's own tables: effects, costs, scenarios and the rest."""
+
+from dataclasses import dataclass
+
+from pyoxigraph import NamedNode
+
+from heptad.core.errors import InputError
+from heptad.files.headers import header_key
+from heptad.files.reading import InputFile
+from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.inputs.control_sheets import CONTROL_HEADERS
+from heptad.knowledge.ds8 import COLUMNS as DS8_COLUMNS
+from heptad.knowledge.risk_tables import CONVERTERS, Said
+from heptad.knowledge.snapshot import Knowledge
+from heptad.overlays.draft import Draft
+from heptad.rdf.vocabulary import HEP, RDF
+from heptad.sources.facts import COLUMNS
+from heptad.sources.risk_labels import fact_of
+
+_REQUIRED = (
+    ("effects", ("control", "event", "strength")),
+    ("scenario_paths", ("scenario", "event", "weight")),
+    ("scenario_harms", ("scenario", "dimension", "share")),
+    ("incidents", ("sector", "scenario", "count")),
+    ("situations", ("situation", "scenario")),
+    ("basics", ("control", "tier")),
+    ("events", ("event", "kind")),
+    ("sectors", ("sector", "name")),
+    *(("event_links", ("event", column)) for column in ("techniques", "threats")),
+    *(("scenario_words", ("scenario", column)) for column in ("short_name", "words")),
+    *(("scenarios", ("scenario", column)) for column in COLUMNS["scenarios"][1:6]),
+    *(("costs", ("control", column)) for column in ("days", "dollars")),
+)
+"""The columns by which each table is known, the more particular first."""
+_SYNONYMS = {"control": CONTROL_HEADERS, "events": ("event", "harm"), "dollars": ("usd",)}
+_OF_DS8 = set(map(header_key, DS8_COLUMNS))
+
+
+@dataclass(frozen=True)
+class RiskSheet:
+    """A table, and which of ours it follows."""
+
+    layout: str
+    required: tuple[str, ...]
+    table: Table
+
+
+def find_risk_sheet(file: InputFile) -> RiskSheet | None:
+    """None for any other table. Costs beside DS8's columns are part of a sheet of controls."""
+    for layout, required in _REQUIRED:
+        columns = {name: _SYNONYMS.get(name, ()) for name in COLUMNS[layout]}
+        try:
+            table = read_table(file, columns, required)
+        except HeaderNotFoundError:
+            continue
+        others = set(map(header_key, table.other_headers)) - {"title"}
+        if layout in ("costs", "basics") and others & _OF_DS8:
+            continue
+        return RiskSheet(layout, required, table)
+    return None
+
+
+def read_risk_sheets(sheets: list[RiskSheet], draft: Draft, knowledge: Knowledge) -> None:
+    """New events are read first, since a path must know its stages from its entries."""
+    for sheet in sorted(sheets, key=lambda sheet: sheet.layout != "events"):
+        draft.warn_of_unread_columns(sheet.table, COLUMNS[sheet.layout])
+        keys = sheet.required if len(sheet.required) > 2 else sheet.required[:1]
+        for row in (row for row in sheet.table.rows if not row.sole_text.startswith("#")):
+            for column in (column for column in keys if not row[column]):
+                raise InputError(f"{row.place}: it has no {column}. Give one, or remove the row.")
+            writer = _RowWriter(row.place, draft, knowledge)
+            CONVERTERS[sheet.layout](fact_of(sheet.layout, row), writer)
+
+
+@dataclass(frozen=True)
+class _RowWriter:
+    place: str
+    draft: Draft
+    knowledge: Knowledge
+
+    def about(self, subject: NamedNode, kind: NamedNode | None, facts: Said) -> None:
+        self.draft.state(self.place, subject, kind, facts)
+
+    def number(
+        self, owner: NamedNode, link: NamedNode, facts: Said, publisher: str | None = None
+    ) -> None:
+        self.draft.owned(self.place, owner, link, facts)
+
+    def is_stage(self, event: NamedNode) -> bool:
+        is_new = (event, HEP.Stage) in self.draft.places
+        return is_new or bool(self.knowledge.store.match(event, RDF.type, HEP.Stage))

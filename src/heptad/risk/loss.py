@@ -1,0 +1,83 @@
+"""From the safeguards in place to the loss that is left.
+
+What is in place is summed up as a *defence*, shape (..., event). Axes before the last are kept,
+so that many plans are weighed at once.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heptad.core.arrays import Flags, Floats, ratio
+from heptad.core.risk_catalogue import Paths
+
+ROUNDS = 3
+"""T: how many rounds a hostile scenario's attacker learns for."""
+
+
+def defence(strengths: Floats) -> Floats:
+    """ln²(1 − strength), which adds up over the safeguards that act on an event."""
+    return np.asarray(np.log1p(-strengths) ** 2)
+
+
+def chance(defences: Floats) -> Floats:
+    """p = exp(−√Σ ln²(1 − strength)): the share of cases in which an event still happens."""
+    return np.asarray(np.exp(-np.sqrt(defences)))
+
+
+def coverage(loss: Floats, unguarded: Floats, least: Floats) -> Floats:
+    """c = ln(L(∅) / L) / ln(L(∅) / L(all)), for each dimension. One with no loss is covered."""
+    harmed = unguarded > 0
+    start = np.where(harmed, unguarded, 1)
+    halvings, most = (np.log(start / np.where(harmed, each, 1)) for each in (loss, least))
+    return np.where(harmed, np.clip(ratio(halvings, most * (most > 1e-12)), 0, 1), 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """The loss of one organisation, scaled so that it is 1 with no safeguard at all."""
+
+    paths: Paths
+    hostile: Flags
+    """Shape (scenario,)."""
+    weights: Floats
+    """Shape (scenario,). Frequency times loss, summing to 1."""
+    rounds: int = ROUNDS
+
+    @cached_property
+    def _exponents(self) -> Floats:
+        return np.asarray((self.paths.stages[self.paths.owners] + self.paths.harms).T)
+
+    @cached_property
+    def _owners(self) -> Floats:
+        return np.asarray(np.eye(len(self.weights))[self.paths.owners])
+
+    def way_in(self, chances: Floats) -> Floats:
+        """M = (Σ share · p^T)^(1/T), with T = 1 for an accident, and 1 without any entry."""
+        entries = self.paths.entries.T
+        learnt = (chances**self.rounds @ entries) ** (1 / self.rounds)
+        return np.asarray(np.where(self.hostile, learnt, chances @ entries) + ~entries.any(axis=0))
+
+    def parts(self, defences: Floats) -> Floats:
+        """weight · share · M · Π p(stage)^exponent · p(harm), shape (..., part)."""
+        logs = -np.sqrt(defences)
+        begun = (self.weights * self.way_in(np.exp(logs)))[..., self.paths.owners]
+        return np.asarray(begun * self.paths.shares * np.exp(logs @ self._exponents))
+
+    def by_dimension(self, defences: Floats) -> Floats:
+        """L, shape (..., dimension)."""
+        return self.parts(defences) @ self.paths.dimensions
+
+    def by_scenario(self, defences: Floats) -> Floats:
+        """Shape (..., scenario)."""
+        return self.parts(defences) @ self._owners
+
+    def total(self, defences: Floats) -> Floats:
+        """1 less the loss cut."""
+        return np.asarray(self.parts(defences).sum(axis=-1))
+
+    def approaches(self, defences: Floats) -> Floats:
+        """The attacker's final mix, ∝ share · p^T. Shape (scenario, event); 0 for an accident."""
+        tried = self.paths.entries * chance(defences) ** self.rounds * self.hostile[:, None]
+        return ratio(tried, tried.sum(axis=1, keepdims=True))

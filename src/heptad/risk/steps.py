@@ -1,0 +1,91 @@
+"""Choosing steps and ordering them. A step is one item, with the prerequisites that it lacks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from heptad.core.arrays import TOLERANCE, Flags, Floats, Ints
+from heptad.risk.loss import Losses, coverage
+from heptad.risk.work import Work
+
+LEAST_GAIN = 0.002
+"""A step must add this much coverage to some dimension that is still short."""
+
+Step = list[int]
+"""Items, each after those that it needs. The last is the one that the step is taken for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chooser:
+    """value = trust · Σ τ · (the fall in L) / (cost + the cost of starting any work)."""
+
+    work: Work
+    losses: Losses
+    everything: Floats
+    """Shape (event,). The defence of every safeguard of the pool."""
+    costs: Floats
+    """Shape (item,). In days, with dollars at the day rate."""
+    starting_cost: float
+    trust: Floats
+    scores: Floats
+    """Shape (item,). They break ties."""
+
+    @cached_property
+    def unguarded(self) -> Floats:
+        """L(∅), shape (dimension,)."""
+        return self.losses.by_dimension(np.zeros_like(self.everything))
+
+    @cached_property
+    def _least(self) -> Floats:
+        return self.losses.by_dimension(self.everything)
+
+    def coverage(self, done: Flags) -> Floats:
+        """From shape (..., item) to (..., dimension)."""
+        return self.coverage_of(self.work.defences(done))
+
+    def coverage_of(self, defences: Floats) -> Floats:
+        """From shape (..., event) to (..., dimension)."""
+        return coverage(self.losses.by_dimension(defences), self.unguarded, self._least)
+
+    def choose(
+        self, done: Flags, allowed: Flags, required: Floats, target: Floats
+    ) -> Iterator[Step]:
+        """The step of highest value over the dimensions that are short, until none is."""
+        done = done.copy()
+        while (items := np.flatnonzero(allowed & ~done)).size:
+            before, after = self._losses(done, items)
+            covered = coverage(before, self.unguarded, self._least)
+            short = covered < target - TOLERANCE
+            gains = (coverage(after, self.unguarded, self._least) - covered)[:, short]
+            useful = (gains >= LEAST_GAIN).any(axis=1)
+            if not useful.any():
+                return
+            yield self._take(done, items[useful], (before - after[useful]) @ (required * short))
+
+    def order(self, chosen: Flags, required: Floats) -> Iterator[Step]:
+        """All that is chosen, by value. What has none comes last, in the catalogue's order."""
+        done = self.work.start
+        while (items := np.flatnonzero(chosen & ~done)).size:
+            before, after = self._losses(done, items)
+            falls = (before - after) @ required
+            if not (useful := falls > 1e-12).any():
+                break
+            yield self._take(done, items[useful], falls[useful])
+        for item in np.flatnonzero(chosen & ~done).tolist():
+            if step := self.work.bundles.missing(item, done):
+                done[step] = True
+                yield step
+
+    def _losses(self, done: Flags, items: Ints) -> tuple[Floats, Floats]:
+        now, then = self.work.defences(done), self.work.defences_after(done, items)
+        return self.losses.by_dimension(now), self.losses.by_dimension(then)
+
+    def _take(self, done: Flags, items: Ints, falls: Floats) -> Step:
+        costs = self.work.bundles.sums(self.costs, done)[items]
+        values = self.trust[items] * falls / (costs + self.starting_cost)
+        best = items[values >= values.max() * (1 - 1e-9)]
+        step = self.work.bundles.missing(int(best[self.scores[best].argmax()]), done)
+        done[step] = True
+        return step

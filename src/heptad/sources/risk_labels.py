@@ -1,0 +1,71 @@
+"""The tables of the risk model, as Heptad ships them and as an overlay may give them."""
+
+import re
+from collections.abc import Callable
+
+from heptad.core.control_ids import parse_control_id
+from heptad.core.dimensions import parse_dimension
+from heptad.core.text import slug
+from heptad.files.reading import InputFile
+from heptad.files.rows import Row
+from heptad.files.tables import read_table
+from heptad.sources.facts import COLUMNS, Fact, Harvest
+
+_Reader = Callable[[Row, str], str]
+
+
+def _number(row: Row, column: str) -> str:
+    return f"{row.number(column):.15g}"
+
+
+def _items(row: Row, column: str) -> list[str]:
+    return list(filter(None, re.split(r"[,;|\s]+(?!\()", row[column])))
+
+
+def _controls(row: Row, column: str) -> str:
+    return " ".join(str(parse_control_id(text, row.place)) for text in _items(row, column))
+
+
+_READERS: dict[str, _Reader] = {
+    **dict.fromkeys(
+        ("event", "events", "scenario", "situation", "sector", "tier", "kind", "standing"),
+        lambda row, column: slug(row[column]),
+    ),
+    **dict.fromkeys(("strength", "low", "high", "weight", "share", "yes", "no"), _number),
+    **dict.fromkeys(("days", "days_low", "days_high", "loss", "unreported"), _number),
+    **dict.fromkeys(("fixed_share", "count"), _number),
+    **dict.fromkeys(
+        ("techniques", "threats"), lambda row, column: " ".join(_items(row, column)).upper()
+    ),
+    "dollars": lambda row, column: f"{row.amount(column):.15g}",
+    "hostile": lambda row, column: "yes" if row.flag(column) else "no",
+    "dimension": lambda row, column: parse_dimension(row[column], row.place),
+    "control": lambda row, column: str(parse_control_id(row[column], row.place)),
+    "needs": _controls,
+}
+
+
+def fact_of(table: str, row: Row) -> Fact:
+    """A row in its one spelling. A cell that is empty, or absent, stays empty."""
+    return {
+        column: _READERS[column](row, column) if row[column] and column in _READERS else row[column]
+        for column in COLUMNS[table]
+    }
+
+
+def read_labels(table: str, file: InputFile, harvest: Harvest) -> None:
+    """One table, without what it says of controls or techniques that are not in force."""
+    source, techniques = table.replace("_", "-"), harvest.column("techniques", "name", "technique")
+    for row in read_table(file, dict.fromkeys(COLUMNS[table], ()), COLUMNS[table]).rows:
+        fact = fact_of(table, row)
+        values = list(fact.values())
+        if reason := "control" in fact and harvest.inactive_because(fact["control"]):
+            harvest.drop(source, " ".join(values[:2]), reason)
+            continue
+        for column in fact.keys() & {"needs", "techniques"}:
+            names = fact[column].split()
+            kept = [n for n in names if n in techniques or not harvest.inactive_because(n)]
+            for name in (name for name in names if name not in kept):
+                harvest.drop(source, f"{values[0]} {column} {name}", "not in force")
+            fact[column] = " ".join(kept)
+        harvest.add(table, *fact.values())
