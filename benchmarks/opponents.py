@@ -13,7 +13,8 @@ def main() -> None:
         run(PLAIN)
         for budget in (
             ("--budget", "10"),
-            ("--budget", "20"),
+            ("--budget", "45 days"),
+            ("--budget", "20", "--model", "share"),
             ("--budget", "40", "--cost", "effort"),
         ):
             aimed = (*PLAIN, "--against", GROUPS, *budget)

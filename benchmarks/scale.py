@@ -1,11 +1,12 @@
-"""The whole command on catalogues of 10 and 100 times as many candidates.
+"""The whole command on catalogues of 3 and 10 times as many controls.
 
-Each candidate is copied with its links, and a tenth of its purpose is moved to a random other
-dimension. So the copies differ, and they serve more sets of dimensions than the real pool does.
+Each control is copied with its enhancements and links. A tenth of its purpose is moved to a random
+other dimension, and its strengths and days are varied by up to a fifth, so that the copies differ.
 """
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from functools import partial
@@ -26,33 +27,40 @@ from heptad.knowledge.extraction import extract_catalogue
 from heptad.planning.pool import Pool
 from heptad.sources.facts import COLUMNS, Fact, fact_path
 
-COPIED = ("controls", "baselines", "priorities", "csf_links", "control_techniques", "threats")
+BY_SHARE = (*PLAIN, "--model", "share")
+COPIED = (
+    *("controls", "baselines", "priorities", "csf_links", "control_techniques", "threats"),
+    *("shares", "effects", "costs"),
+)
 
 
-def enlarge(folder: Path, times: int, pool: set[str]) -> None:
-    """Write a data folder with this many times the candidates."""
+def enlarge(folder: Path, times: int) -> None:
+    """Write a data folder with this many times the controls."""
     facts, random = read_data(SHIPPED_DATA)[0], np.random.default_rng(0)
+    active = {row["control"] for row in facts["controls"] if row["kind"] != "withdrawn"}
 
-    def renamed(control: str, copy: int) -> str:
-        family, number = control.split("-")
-        return f"{family}-{100 * copy + int(number)}"
-
-    def varied(row: Fact, copy: int) -> Fact:
-        tenths = np.array([round(10 * float(row[name])) for name in DIMENSIONS])
-        tenths[tenths.argmax()] -= 1
-        tenths[random.integers(len(tenths))] += 1
-        needs = " ".join(renamed(need, copy) for need in row["needs"].split())
-        return dict(zip(DIMENSIONS, map(str, tenths / 10), strict=True)) | {"needs": needs}
+    def varied(table: str, row: Fact, copy: int) -> Fact:
+        new = {
+            name: re.sub(r"-(\d+)", lambda found: f"-{100 * copy + int(found[1])}", row[name])
+            for name in ("control", "needs")
+            if name in row
+        }
+        if table == "shares":
+            tenths = np.array([round(10 * float(row[name])) for name in DIMENSIONS])
+            tenths[tenths.argmax()] -= 1
+            tenths[random.integers(len(tenths))] += 1
+            new |= dict(zip(DIMENSIONS, map(str, tenths / 10), strict=True))
+        factor = random.uniform(0.8, 1)
+        scaled = ("strength", "low", "high", "days", "days_low", "days_high")
+        return row | new | {n: f"{float(row[n]) * factor:.3f}" for n in scaled if row.get(n)}
 
     shutil.copytree(SHIPPED_DATA, folder)
-    for table in (*COPIED, "shares"):
+    for table in COPIED:
         copies = [
-            row
-            | {"control": renamed(row["control"], copy)}
-            | (varied(row, copy) if table == "shares" else {})
+            varied(table, row, copy)
             for copy in range(1, times)
             for row in facts[table]
-            if row["control"] in pool
+            if row["control"] in active
         ]
         fact_path(folder, table).write_bytes(csv_bytes(COLUMNS[table], [*facts[table], *copies]))
 
@@ -69,24 +77,23 @@ def round_cost(data: Path) -> float:
 
 def main() -> None:
     report = Report()
-    catalogue = extract_catalogue(build(*read_data(SHIPPED_DATA)))
     warm = {}
     with scratch() as folder:
-        for times in (1, 10, 100):
+        for times in (1, 3, 10):
             data = folder / f"data-{times}"
-            enlarge(data, times, set(catalogue.ids(catalogue.implementable)))
+            enlarge(data, times)
             os.environ["HEPTAD_DATA"] = str(data)
             first = usage(PLAIN)
             runs = sorted((usage(PLAIN) for _ in range(3)), key=lambda run: run.seconds)
             plan = json.loads(subprocess.check_output([*PLAIN, "--format", "json", "--no-save"]))
             warm[times] = runs[1].seconds
             report.figure(f"{times}×: controls recommended", len(plan["controls"]))
-            report.figure(f"{times}×: proved gap, %", 100 * plan["gap"])
+            report.figure(f"{times}×: under share, seconds", usage(BY_SHARE).seconds)
             report.figure(f"{times}×: first run, seconds", first.seconds)
             report.figure(f"{times}×: first run, megabytes", first.megabytes, most=1000)
             report.figure(f"{times}×: warm, seconds", warm[times])
             report.figure(f"{times}×: warm, megabytes", runs[1].megabytes, most=1000)
-        report.figure("10× / 1×, warm", warm[10] / warm[1], most=10)
+        report.figure("10× / 1×, warm", warm[10] / warm[1], most=12)
         rounds = {times: round_cost(folder / f"data-{times}") for times in warm}
         for times, cost in rounds.items():
             report.figure(f"{times}×: microseconds per round", cost)

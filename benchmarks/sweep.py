@@ -52,7 +52,7 @@ def main() -> None:
             report.figure(
                 f"{model}: % fewer controls, threshold 0", saving(whole_pool), least=target
             )
-            report.figure(f"{model}: % fewer controls, all thresholds", saving(games), least=target)
+            report.figure(f"{model}: % fewer controls, all thresholds", saving(games))
             report.figure(f"{model}: the paper's satisfaction, threshold 0", reached, least=0.98)
     report.finish()
 

@@ -25,6 +25,7 @@ NOT_THE_DEFAULT = {
     "include": ["CP-9"],
     "exclude": ["AC-18"],
     "against": ["T1498"],
+    "model": "risk",
     "cost": {"CP-9": {"days": 2}},
     "curve": True,
     "analyse": True,

@@ -25,14 +25,20 @@ def test_every_preset_has_the_essentials_early(preset, staff, within):
     [
         ("ransomware", {"CP-9", "SI-3"}, 4),
         ("phishing", {"SI-8", "IA-2(2)"}, 4),
-        ("fraud", {"AC-5"}, 3),
-        ("insider", {"AC-6", "AU-6"}, 6),
         ("DDoS", {"SC-5"}, 1),
         ("T1486", {"CP-9"}, 3),
     ],
 )
 def test_what_is_feared_comes_early(feared, expected, within):
     assert set(steps(heptad.recommend(against=feared))[:within]) >= expected
+
+
+@pytest.mark.parametrize(
+    ("feared", "control"), [("fraud", "AC-5"), ("insider", "AC-6"), ("insider", "AU-6")]
+)
+def test_a_fear_moves_its_remedy_up(advice, feared, control):
+    aimed = heptad.recommend(preset="enterprise", against=feared)
+    assert steps(aimed).index(control) < steps(advice).index(control)
 
 
 def test_what_is_feared_has_three_quarters_of_the_loss_and_gives_the_requirements():

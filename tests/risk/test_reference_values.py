@@ -114,7 +114,9 @@ organisations = st.fixed_dictionaries(
 @given(organisations, st.lists(st.sampled_from(EVERYTHING), max_size=40, unique=True))
 def test_loss_equals_the_transcription(organisation, controls):
     plan = having(controls, **organisation)
-    frequency = transcription.frequencies(*organisation.values())
+    frequency = transcription.frequencies(
+        *map(organisation.get, ("sector", "situation", "scenario"))
+    )
     held = dict.fromkeys(controls, 1)
     assert plan.coverage == pytest.approx(transcription.coverage(frequency, held), abs=1e-9)
     assert 1 - plan.risk.loss_cut == pytest.approx(

@@ -1,4 +1,4 @@
-"""The risk model written out loop by loop, straight from the label files, with no graph or numpy."""
+"""The risk model written out loop by loop from the label files, with no graph or numpy."""
 
 import csv
 from collections import defaultdict

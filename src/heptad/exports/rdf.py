@@ -28,6 +28,7 @@ def reachable(knowledge: EmbeddedStore, start: list[Quad]) -> list[Quad]:
             s for node in nodes for s in knowledge.subjects(HEP.supplies, node) if s not in seen
         ]
         nodes += [s for node in nodes for s in _asserting(knowledge, node) if s not in seen]
+        nodes += [s for node in nodes for s in _counting(knowledge, node) if s not in seen]
         seen.update(nodes)
         new = [
             quad
@@ -43,6 +44,12 @@ def reachable(knowledge: EmbeddedStore, start: list[Quad]) -> list[Quad]:
 def _asserting(knowledge: EmbeddedStore, node: NamedNode) -> list[NamedNode]:
     records = knowledge.subjects(HEP.subject, node)
     return [overlay for record in records for overlay in knowledge.subjects(HEP.asserts, record)]
+
+
+def _counting(knowledge: EmbeddedStore, scenario: NamedNode) -> list[NamedNode]:
+    """The sectors whose incidents say how often it happens."""
+    counts = knowledge.subjects(HEP.hasScenario, scenario)
+    return [sector for count in counts for sector in knowledge.subjects(HEP.hasIncidents, count)]
 
 
 def serialised(quads: list[Quad], syntax: RdfFormat) -> bytes:

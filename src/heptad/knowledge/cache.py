@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -25,16 +26,33 @@ def fingerprint(data: Path, extra: Iterable[bytes] = ()) -> str:
     """
     folders = dict.fromkeys((data, resources.SHIPPED_DATA))
     paths = [
-        data / "manifest.json",
-        *(path for each in folders for path in sorted(each.glob("facts/*.csv"))),
-        *sorted(resources.ONTOLOGY.rglob("*.ttl")),
-        *sorted(resources.QUERIES.rglob("*.rq")),
-        *sorted(resources.PACKAGE.rglob("*.py")),
+        str(data / "manifest.json"),
+        *(path for each in folders for path in _below(each / "facts", ".csv")),
+        *_below(resources.ONTOLOGY, ".ttl"),
+        *_below(resources.QUERIES, ".rq"),
+        *_below(resources.PACKAGE, ".py"),
     ]
     digest = hashlib.sha256(sys.version.encode())  # marshal's format is one Python's own.
-    for content in (*(path.read_bytes() for path in paths), *extra):
+    for path in paths:
+        status = os.stat(path)  # noqa: PTH116
+        digest.update(_digest(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns)))
+    for content in extra:
         digest.update(hashlib.sha256(content).digest())
     return digest.hexdigest()
+
+
+def _below(folder: Path, suffix: str) -> list[str]:
+    """Plain strings, since a server asks at each request and `Path` takes five times as long."""
+    found = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = (each for each in folders if each != "__pycache__")
+        found += [f"{parent}/{name}" for name in names if name.endswith(suffix)]
+    return sorted(found)
+
+
+@lru_cache(maxsize=4096)
+def _digest(path: str, _version: tuple[int, ...]) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
 def cached(key: str) -> Knowledge | None:
