@@ -17,7 +17,8 @@ import heptad
 from heptad import InputFile
 from heptad.api.storage import Storage
 from heptad.cli.main import run
-from heptad.inputs.control_lists import read_controls
+from heptad.files.layout import Layout
+from heptad.inputs.control_lists import read_in_place
 
 ROOT = Path(__file__).parent.parent
 
@@ -108,8 +109,9 @@ def folder(tmp_path_factory):
 def have(knowledge):
     def read(content, name="list.txt"):
         data = content if isinstance(content, bytes) else content.encode()
-        controls, notes = read_controls(InputFile.unpack(name, data), "have", knowledge.names)
-        return list(controls), " ".join(notes)
+        found = read_in_place(InputFile.unpack(name, data), knowledge, Layout())
+        fields, notes = found.for_request(knowledge, is_risk=False)
+        return list(fields["have"]), " ".join(notes)
 
     return read
 

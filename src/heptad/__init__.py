@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 from heptad.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from heptad.api.assessing import Assessment as Assessment
+    from heptad.api.assessing import assess as assess
     from heptad.api.dataset import DatasetBuild as DatasetBuild
     from heptad.api.dataset import build_dataset as build_dataset
     from heptad.api.dataset import export_dataset as export_dataset
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
     from heptad.core.errors import InputError as InputError
     from heptad.core.errors import ServiceError as ServiceError
     from heptad.core.errors import StorageError as StorageError
+    from heptad.core.findings import ControlFinding as ControlFinding
     from heptad.core.listing import Listing as Listing
     from heptad.core.plan import RecommendedControl as RecommendedControl
     from heptad.files.reading import InputFile as InputFile
@@ -67,6 +70,7 @@ if TYPE_CHECKING:
     from heptad.rdf.results import QueryResult as QueryResult
 
 _MODULES = {
+    "api.assessing": ["Assessment", "assess"],
     "api.dataset": ["DatasetBuild", "build_dataset", "export_dataset", "load_statements"],
     "api.describing": ["Maid", "dataset_stats", "maid"],
     "api.evaluating": ["Evaluation", "evaluate"],
@@ -92,6 +96,7 @@ _MODULES = {
     "core.catalogue": ["Preset"],
     "core.dimensions": ["DIMENSIONS"],
     "core.errors": ["HeptadError", "InputError", "ServiceError", "StorageError"],
+    "core.findings": ["ControlFinding"],
     "core.listing": ["Listing"],
     "core.plan": ["RecommendedControl"],
     "files.reading": ["InputFile"],

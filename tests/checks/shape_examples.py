@@ -36,7 +36,15 @@ HARM, COUNT = iri("harm", "ransomware_integrity_no-restore"), iri("incidents", "
 _OTHER_FIXED = """denial-of-service payment-fraud supplier-breach interception plant-attack
     no-trail denial overreach"""
 
+FINDING, CHECK = "<RUN/request/finding/1>", "check:iam_root_mfa_enabled"
+
 EXAMPLES = [
+    case("CheckPlatform", drop, CHECK, "hep:runsOn"),
+    case("CheckedControl", add, CHECK, "hep:verifies", "control:ac-13"),
+    case("FindingVerdict", put, FINDING, "hep:verdict", '"fine"'),
+    case("FindingSource", drop, FINDING, "hep:foundBy"),
+    case("FindingSubject", drop, FINDING, "hep:concerns"),
+    case("ProgressFraction", put, "<RUN/request/progress/cp-9>", "hep:value", "2e0"),
     case("ScenarioHostile", drop, RANSOMWARE, "hep:hostile"),
     case("ScenarioLoss", drop, RANSOMWARE, "hep:hasLoss"),
     case("ScenarioUnreported", put, RANSOMWARE, "hep:unreported", "0e0"),

@@ -12,7 +12,7 @@ from heptad.files.resources import QUERIES, SHAPES
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import ontology_statements
 from heptad.rdf.store import EmbeddedStore
-from heptad.rdf.vocabulary import HEP, PREFIXES, local_name, short
+from heptad.rdf.vocabulary import HEP, PREFIXES, local_name, short, thing
 from tests.checks.shape_examples import EXAMPLES
 from tests.conftest import peer
 
@@ -21,8 +21,9 @@ from tests.conftest import peer
 def example(knowledge):
     """A small run, the ontology, an enhancement and a withdrawn control, with all they refer to."""
     options = {"threshold": 0.8, "include": "SI-4", "sector": "health", "budget": 20}
-    run = heptad.recommend("A=0.05", **options)._run
+    run = heptad.recommend("A=0.05", have="CP-9 partial", **options)._run
     others = [knowledge.store.match(control_iri(name)) for name in ("SI-4(1)", "AC-13")]
+    others.append(knowledge.store.match(thing("check", "iam_root_mfa_enabled")))
     start = [
         *ontology_statements(),
         *(q for qs in others for q in qs if q.predicate != HEP.relatesTo),

@@ -48,6 +48,7 @@ NOT_THE_DEFAULT = {
     "basics": "full",
     "day_rate": 900,
 }
+OF_READING = ("sheet", "column")
 OF_THE_OTHER_MODELS = {
     "requirements": {"C": 0.1},
     "paper": True,
@@ -65,7 +66,7 @@ def test_python_the_command_line_http_and_the_page_offer_the_same_options():
     assert (
         PlanRequest.model_fields.keys()
         == OPTIONS.keys()
-        == {*NOT_THE_DEFAULT, *OF_THE_OTHER_MODELS}
+        == {*NOT_THE_DEFAULT, *OF_THE_OTHER_MODELS, *OF_READING}
     )
     assert [option.name for option in heptad.choices().options] == list(OPTIONS)
 
@@ -82,7 +83,7 @@ def test_recommend_passes_each_argument_on_under_its_own_name(monkeypatch):
 
 
 def test_each_option_comes_through_a_profile_and_http_and_back_from_the_run():
-    changed = {"paper"}
+    changed = {"paper", *OF_READING}
     for given in (NOT_THE_DEFAULT, OF_THE_OTHER_MODELS):
         profile = heptad.InputFile("p.json", json.dumps(given).encode())
         assert read_profile(profile).keys() == given.keys()

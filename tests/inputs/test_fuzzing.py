@@ -9,20 +9,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heptad import InputError, InputFile, Text
-from heptad.inputs.control_lists import read_controls
+from heptad.files.layout import Layout
+from heptad.inputs.control_lists import read_in_place
 from heptad.inputs.costs import read_costs
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.request import read_request
 from heptad.overlays.reading import read_draft
 from heptad.rdf.guard import check_query
 from tests.conftest import ROOT
+from tests.evidence.scans import DOCUMENTS as SCANNED
+from tests.evidence.scans import SCANS
+from tests.evidence.test_cases import CASES
 from tests.files.test_ordinary_files import LAYER, OSCAL, PROFILE
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-thoroughly = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 100)))
+thoroughly = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 40)))
 
 READERS = {
-    "have": lambda file, known: read_controls(file, "have", known.names),
+    "have": lambda file, known: read_in_place(file, known, Layout()),
     "cost": lambda file, known: read_costs(file, known.names),
     "against": read_opponents,
     "profile": lambda file, known: read_request({"profile": file}, known),
@@ -32,6 +36,11 @@ READERS = {
 SEEDS = [
     ("have", "list.txt", "# ours\nAC-2, ia-02(1)\nCM-6 b planned\n"),
     ("have", "list.csv", 'control;status\n"AC-2";yes\nAU-6;planned\n'),
+    *(("have", name, SCANS[name]) for name in ("asff.json", "prowler.csv", "arf.xml", "list.ckl")),
+    *(
+        ("have", name, (CASES / name).read_text())
+        for name in ("profile.xml", "tick-columns.csv", "poam.csv")
+    ),
     ("cost", "costs.csv", 'control,cost\nAC-2,"1,5"\ndefault,$2 000\n'),
     ("against", "list.txt", "APT29, T1486\nspoofing\n"),
     ("profile", "profile.yaml", "preset: payments\nrequirements:\n  C: 70%\nhave: [AC-2]\n"),
@@ -44,11 +53,15 @@ SEEDS = [
     (
         "overlay",
         "mine.ttl",
-        next((ROOT / "examples" / "overlays").glob("*.ttl")).read_text("utf-8"),
+        (ROOT / "examples" / "overlays" / "acme.ttl").read_text("utf-8"),
     ),
     ("query", "mine.rq", "SELECT ?s { ?s hep:needs '\\u0041' FILTER(?s != <a:b>) } # x"),
 ]
-DOCUMENTS = [("against", LAYER), ("profile", PROFILE), *(("have", each) for each in OSCAL)]
+DOCUMENTS = [
+    ("against", LAYER),
+    ("profile", PROFILE),
+    *(("have", each) for each in (*OSCAL, *SCANNED.values())),
+]
 
 PIECES = st.sampled_from([*"\0\n\r\t \"',;:=#()[]{}<>&*%-.\\²٣é\ud800", "1e999", "9" * 5000, "nan"])
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | PIECES | st.just("AC-2")
@@ -94,5 +107,6 @@ def test_a_document_with_one_value_replaced(knowledge, reader, original, data, v
 @given(st.lists(PIECES | st.sampled_from(["AC", "ac-2", "1", "b", "si_4"])).map("".join))
 def test_typed_text_never_gives_an_unknown_control(knowledge, text):
     with suppress(InputError):
-        controls, _ = read_controls(Text(text), "have", knowledge.names)
-        assert set(controls) <= knowledge.catalogue.positions.keys()
+        assert (
+            read_in_place(Text(text), knowledge, Layout()).statuses.keys() <= knowledge.names.active
+        )

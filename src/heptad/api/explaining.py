@@ -5,6 +5,7 @@ from typing import Any
 
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
+from heptad.core.findings import ControlFinding
 from heptad.core.plan import WhatIf, json_values
 from heptad.core.risk_catalogue import RiskCatalogue
 from heptad.core.steps import Step
@@ -99,6 +100,8 @@ class Explanation:
     step: Step | None = None
     """Under `risk`, the step that has it."""
     step_number: int | None = None
+    findings: tuple[ControlFinding, ...] = ()
+    """Those of the run that bear on it."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `heptad explain --format json` prints."""
@@ -178,6 +181,9 @@ def explain(
         estimate=_estimate(risks, control_row) if risks.scenarios else None,
         step=steps[number - 1] if number else None,
         step_number=number,
+        findings=tuple(
+            f for f in (found.request.findings if found else ()) if notation in f.controls
+        ),
     )
 
 
@@ -191,6 +197,8 @@ def _verdict(run: Run, control: str, why: list[Row]) -> tuple[str, str, WhatIf |
         return "recommended", why[0]["reason"], None
     if control in run.request.have:
         return "in place", "You have it already, so it counts at no cost.", None
+    if run.request.progress.get(control) == 1:
+        return "in place", "You have it, but it counts no more than its prerequisites do.", None
     return "left out", *model_of(run.request.settings).why_not(
         run.knowledge.catalogue, run.plan, control
     )

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from heptad.api.querying import Question, queries
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Catalogue, Preset
+from heptad.core.findings import IMPLEMENTED
 from heptad.core.plan import COST_UNITS, FIRST_STEPS
 from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
 from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS
 from heptad.exports.wording import OPEN_CAUSES, SOFT_STANDINGS
-from heptad.inputs import control_lists
+from heptad.files.layout import Layout
+from heptad.inputs.control_lists import read_in_place
 from heptad.inputs.names_or_files import Given
 from heptad.rdf.vocabulary import HEP
 
@@ -135,9 +137,11 @@ def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlLis
     ('AC-2',)
     """
     knowledge = Storage(workspace).knowledge
-    found, notes = control_lists.read_controls(have, "have", knowledge.names, enhancements=True)
-    bases = tuple(name for name in found if name in knowledge.catalogue.positions)
-    return ControlList(bases, tuple(notes), tuple(name for name in found if name not in bases))
+    in_place = read_in_place(have, knowledge, Layout())
+    _, notes = in_place.for_request(knowledge, is_risk=True)
+    whole = [name for name, each in in_place.statuses.items() if each.status == IMPLEMENTED]
+    bases = tuple(name for name in whole if name in knowledge.catalogue.positions)
+    return ControlList(bases, tuple(notes), tuple(name for name in whole if name not in bases))
 
 
 def _controls(catalogue: Catalogue) -> tuple[ControlChoice, ...]:

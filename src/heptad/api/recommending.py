@@ -1,11 +1,12 @@
 """The main job."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 
 from heptad.api.recommendation import Recommendation, recommendation_of
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Preset
+from heptad.core.findings import ControlFinding
 from heptad.core.request import Request
 from heptad.inputs.names_or_files import Given, Item
 from heptad.inputs.request import read_request
@@ -20,10 +21,12 @@ def recommend(
     profile: Item | None = None,
     preset: str | None = None,
     name: str | None = None,
-    have: Given | None = None,
+    have: Given | Iterable[Item | ControlFinding] | None = None,
     include: Given | None = None,
     exclude: Given | None = None,
     cost: Item | Mapping[str, float | Mapping[str, float]] | None = None,
+    sheet: str | None = None,
+    column: Mapping[str, str] | None = None,
     against: Given | None = None,
     sector: str | None = None,
     staff: int | str | None = None,
@@ -70,6 +73,8 @@ def recommend(
         "include": include,
         "exclude": exclude,
         "cost": cost,
+        "sheet": sheet,
+        "column": column,
         "against": against,
         "sector": sector,
         "staff": staff,

@@ -38,6 +38,7 @@ def explain(control: str, run: str | None, format: str, **where: Any) -> None:
         given = listing(name for name, source in found.overlaid.items() if source == overlay)
         paragraph(f"{overlay}. It gave: {given}.")
     _verdict(found)
+    _findings(found)
     _effects(found)
     if found.statement:
         heading("NIST's statement")
@@ -57,6 +58,13 @@ def _cost(found: "Explanation") -> str:
     spread = f", from labellings of {amount(cost.days_low)} to {amount(cost.days_high)} days"
     basis = ", as a guess" if cost.guessed else spread if cost.days_low < cost.days_high else ""
     return f"For 100 staff, about {price(cost.days, cost.dollars)} in the first year{basis}."
+
+
+def _findings(found: "Explanation") -> None:
+    if found.findings:
+        heading("What your files say of it")
+        rows = ((f.verdict, f.source, f.date, f.check, f.count) for f in found.findings)
+        table(("verdict", "source", "date", "check", "results"), rows)
 
 
 def _effects(found: "Explanation") -> None:

@@ -18,6 +18,7 @@ from heptad.files.resources import DATA
 COMMANDS = (
     "recommend",
     "init",
+    "assess",
     "explain",
     "runs",
     "query",

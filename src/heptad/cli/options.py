@@ -106,7 +106,7 @@ def _offered(option: Option) -> Callable[[F], F]:
     names, kind, help = (option.flag, option.name), option.type, option.help
     if isinstance(kind, types.Flag):
         return click.option(*names, is_flag=True, default=None, help=help)
-    if isinstance(kind, types.NamedNumbers):
+    if isinstance(kind, types.NamedNumbers | types.NamedWords):
         return pairs(*names, metavar=kind.metavar, help=help)
     if isinstance(option.default, str | int | float) and "Default:" not in help:
         help += f" Default: {option.default}."

@@ -11,6 +11,7 @@ from heptad.cli import options
 from heptad.cli.plan_view import show_plan, show_presets
 from heptad.cli.terminal import emit, emit_json, note
 from heptad.core.request import OPTIONS
+from heptad.inputs.profile import is_profile
 
 if TYPE_CHECKING:
     from heptad import Recommendation
@@ -23,7 +24,7 @@ FORMATS = ("table", "json", "csv", "markdown")
         "recommend --preset enterprise", "recommend --require C=0.7,privacy=high --budget 10"
     )
 )
-@click.argument("profile", required=False, metavar="[FILE]")
+@click.argument("profile", nargs=-1, metavar="[FILE]")
 @options.declared(*OPTIONS)
 @options.flag("--no-save", "Do not keep the run.")
 @options.formats(*FORMATS)
@@ -40,11 +41,24 @@ def recommend(
 
     FILE is a profile in TOML, YAML or JSON that holds any option that shapes the plan.
     """
+    given |= _sorted_files(given["profile"], given["have"])
     if all(value is None for value in given.values()) and format == "table":
         show_presets(heptad.presets(workspace=workspace))
         return
     result = heptad.recommend(workspace=workspace, endpoint=endpoint, save=False, **given)
     deliver(result, format, None if no_save else workspace, endpoint)
+
+
+def _sorted_files(files: tuple[str, ...], have: tuple[str, ...] | None) -> dict[str, object]:
+    """A shell turns `--have scans/*` into one value and some further arguments."""
+    more = [name for name in files if have and not is_profile(name)]
+    profiles = [name for name in files if name not in more]
+    if extra := profiles[1:]:
+        raise heptad.InputError(
+            f"{extra[0]}: only one profile can be given. If it says what is in place, put --have "
+            "before it."
+        )
+    return {"profile": next(iter(profiles), None), "have": (*have, *more) if have else None}
 
 
 def deliver(

@@ -52,9 +52,12 @@ def _steps(plan: Plan, steps: Sequence[Step], first: int) -> None:
     margin, controls = " " * (digits + 2), {control.id: control for control in plan.controls}
     for number, step in enumerate(steps, first):
         line()
-        paragraph(f"{step.control}  {step.name}", f"{number:>{digits}}. ", bold=True)
+        paragraph(
+            f"{step.control}  {risk_wording.step_title(step)}", f"{number:>{digits}}. ", bold=True
+        )
         paragraph(risk_wording.step_figures(step), margin)
         paragraph(controls[step.control].summary, margin)
         paragraph(step.reason, f"{margin}Why: ")
         needed = (f"{name} {controls[name].title}" for name in step.controls[:-1])
         paragraph(listing(needed), f"{margin}With: ")
+        paragraph(listing(step.failed_checks, most=6), f"{margin}Failed: ")

@@ -9,8 +9,9 @@ from heptad.core.errors import InputError, quoted
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _ID = re.compile(
     r"""(?P<family>[a-z]{2,16}) \s*[-_ ]?\s* (?P<number>\d{1,6}) (?!\d)
-        (?: \s*\(\s*(?P<bracketed>\d{1,4})\s*\) | \.(?P<dotted>\d{1,4}) )?
-        (?P<part> _smt(?:\.\w+)*
+        (?: \s*\(\s*(?P<bracketed>\d{1,4})\s*\) | \.(?P<dotted>\d{1,4})
+          | [-_](?P<dashed>0?[1-9]\d?) (?!\d) )?
+        (?P<part> _st?mt(?:\.\w+)*
                 | [\s._-]* (?:part\s+)? (?:\([a-z]\)|[a-z](?![a-z]))
                   (?:[\s.]*\(?(?:\d{1,2}|[a-z](?![a-z]))\)?){0,4} )?
         \.?""",
@@ -44,7 +45,7 @@ class ControlId:
 def match_control_id(text: str) -> ControlId | None:
     """Parse an id, or return None if the text is not one.
 
-    >>> {str(match_control_id(text)) for text in ("ac-2.1", "AC-02(01)", "AC–2 (1)")}
+    >>> {str(match_control_id(text)) for text in ("ac-2.1", "AC-02(01)", "AC–2 (1)", "ac_2_1")}
     {'AC-2(1)'}
     >>> match_control_id("CM-6 b")
     ControlId(family='CM', number=6, enhancement=0, part='b')
@@ -53,11 +54,11 @@ def match_control_id(text: str) -> ControlId | None:
     found = _ID.fullmatch(" ".join(plain.lower().split()))
     if not found:
         return None
-    part = re.sub(r"^_smt|part\s", "", found["part"] or "")
+    part = re.sub(r"^_st?mt|part\s", "", found["part"] or "")
     return ControlId(
         found["family"].upper(),
         int(found["number"]),
-        int(found["bracketed"] or found["dotted"] or 0),
+        int(found["bracketed"] or found["dotted"] or found["dashed"] or 0),
         ".".join(re.findall(r"[a-z]|\d+", part)),
     )
 

@@ -1,7 +1,7 @@
 """Every id that the catalogue knows, for checking the ids that users give."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from heptad.core.control_ids import ControlId, catalogue_order, parse_control_id
@@ -18,6 +18,8 @@ class ControlNames:
     titles: Mapping[str, str]
     parts: Mapping[str, tuple[str, ...]]
     """The letters of the parts of each control's statement."""
+    leaves: Mapping[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
+    """The smallest parts of its statement, such as a.1, and of its objectives, such as a.1-2."""
 
     def known(self, text: str, place: str) -> ControlId:
         """Parse an id that is or was in the catalogue."""
@@ -28,6 +30,15 @@ class ControlNames:
                 f"Did you mean {self._nearest(control)}?"
             )
         return control
+
+    def is_whole(self, control: str, parts: Collection[str]) -> bool:
+        """Whether some parts make up the whole statement, or all its objectives."""
+
+        def is_named(leaf: str) -> bool:
+            return any(leaf == part or leaf.startswith((f"{part}.", f"{part}-")) for part in parts)
+
+        ways = self.leaves.get(control) or (self.parts.get(control, ()),)
+        return "" in parts or any(way and all(map(is_named, way)) for way in ways)
 
     def withdrawal(self, control: str) -> str:
         """Say what became of a withdrawn control."""

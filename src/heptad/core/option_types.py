@@ -174,6 +174,24 @@ class NamedNumbers(OptionType):
         return {name: self.types[name].parse(number, name) for name, number in value.items()}
 
 
+class NamedWords(OptionType):
+    """Text for some of a fixed set of roles."""
+
+    metavar = "ROLE=NAME"
+
+    def __init__(self, *roles: str) -> None:
+        self._role = Choice(*roles)
+
+    def parse(self, value: Any, place: str) -> dict[str, str]:
+        if not isinstance(value, Mapping):
+            texts = value if isinstance(value, list | tuple) else [value]
+            value = dict(str(text).partition("=")[::2] for text in texts)
+        found = {self._role.parse(role, place): str(name).strip() for role, name in value.items()}
+        for role in (role for role, name in found.items() if not name):
+            raise InputError(f"{place}: {role} has no name. Write it as in {role}=NAME.")
+        return found
+
+
 class NamesOrFiles(OptionType):
     """These can be checked only against the knowledge, which `inputs/request.py` does."""
 

@@ -1,10 +1,21 @@
 """What an organisation asks for, after its files and names have been read and resolved."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from heptad.core.option_types import Controls, Costs, Flag, Opponents, Requirements, Whole, Words
-from heptad.core.options import option, options_of
+from heptad.core.findings import ControlFinding, ControlStatus, weigh
+from heptad.core.option_types import (
+    Controls,
+    Costs,
+    Flag,
+    NamedWords,
+    Opponents,
+    Requirements,
+    Whole,
+    Words,
+)
+from heptad.core.options import Option, option, options_of
 from heptad.core.settings import PAPER_OPTION, SETTINGS, Settings
 
 
@@ -52,13 +63,18 @@ class Request:
         Words("NAME"), "Start from ready-made requirements.", term="hep:presetName"
     )
     have: tuple[str, ...] = option(
-        Controls(), "Controls in place: ids, a list, a sheet or OSCAL.", (), term="hep:hasInPlace"
+        Controls(),
+        "What is in place: ids, lists, sheets, OSCAL or the results of scans.",
+        (),
+        term="hep:hasInPlace",
     )
     progress: dict[str, float] = field(default_factory=dict)
     """Under `risk`, what is known not to count in full, with the fraction of it that is done.
 
     It is 0 for a control that is missing, and 1 for one that only a prerequisite holds back.
     """
+    findings: tuple[ControlFinding, ...] = ()
+    """What `have` and `progress` follow from."""
     include: tuple[str, ...] = option(
         Controls(), "Controls that the plan must have.", (), term="hep:includes"
     )
@@ -101,10 +117,30 @@ class Request:
     notes: tuple[str, ...] = ()
     """How the user's input was read, where that is not obvious."""
 
+    @cached_property
+    def statuses(self) -> dict[str, ControlStatus]:
+        """Of each control that some finding is about."""
+        return weigh(self.findings)
+
     def value_of(self, name: str) -> Any:
         """What an option came to."""
         return getattr(self.settings if name in SETTINGS else self, name)
 
 
-OPTIONS = options_of(Request) | {"paper": PAPER_OPTION} | SETTINGS
+_READING = (
+    Option("sheet", Words("NAME"), "The sheet to read, in a workbook that has several."),
+    Option(
+        "column",
+        NamedWords("control", "status", "gap", "include", "exclude", "cost", "days", "dollars"),
+        "The header of the control, status, gap, include, exclude, cost, days or dollars. "
+        "status=none counts every row.",
+    ),
+)
+"""They say how files are read, so a request has no field for them."""
+OPTIONS = (
+    options_of(Request)
+    | {each.name: each for each in _READING}
+    | {"paper": PAPER_OPTION}
+    | SETTINGS
+)
 """Every option that shapes a plan."""

@@ -26,6 +26,9 @@ class Step:
     """Its loss cut by scenario, the largest first."""
     events: dict[str, float]
     """The same by event. Where it acts on several, each takes a part by what it would cut alone."""
+    finish: tuple[str, ...] = ()
+    """Those of its controls that are partly in place. It costs what is left of them."""
+    failed_checks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

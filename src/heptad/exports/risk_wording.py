@@ -96,6 +96,11 @@ def is_cut_short(plan: Plan) -> bool:
     return bool(plan.next_steps) and (is_unmet or any(step.basic for step in plan.next_steps))
 
 
+def step_title(step: Step) -> str:
+    """Its name, and whether it was begun."""
+    return f"{step.name} (finish)" if step.control in step.finish else step.name
+
+
 def step_figures(step: Step) -> str:
     """Its cost and its cut."""
     guess = " (a guess)" if step.guessed else ""

@@ -31,15 +31,18 @@ def read_document(file: InputFile, suffix: str | None = None) -> Any:
 
 def read_with_plain_keys(file: InputFile) -> Any:
     """The same, with every key in small letters and with hyphens between its words."""
+    return with_plain_keys(file.name, read_document(file))
 
-    document = read_document(file)
+
+def with_plain_keys(name: str, document: Any) -> Any:
+    """Respell the keys of a document, in place."""
     pending = [document]
     while pending:
         item = pending.pop()
         for key in list(item) if isinstance(item, dict) else ():
             plain = sys.intern("-".join(key.lower().replace("_", " ").split()))
             if plain != key and plain in item:
-                raise _given_twice(file.name, plain)
+                raise _given_twice(name, plain)
             if plain != key:
                 item[plain] = item.pop(key)
         if isinstance(item, dict | list):

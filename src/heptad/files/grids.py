@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError, quoted
@@ -16,6 +16,15 @@ Line = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
+class Look:
+    """How a row of a workbook is marked."""
+
+    struck: bool = False
+    hidden: bool = False
+    colours: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
 class Grid:
     """Rows that are not empty, each with its number in the file."""
 
@@ -23,6 +32,10 @@ class Grid:
     lines: list[Line]
     delimiter: str | None = None
     """None for a sheet of a workbook."""
+    name: str = ""
+    """Of that sheet."""
+    looks: Mapping[int, Look] = field(default_factory=dict)
+    """By the number of each row that has any mark."""
 
 
 def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:

@@ -5,6 +5,10 @@ MEGABYTE = 1_000_000
 FILE_BYTES = 64 * MEGABYTE
 """Of a file, and of what a compressed file or a workbook unpacks to."""
 
+SCAN_BYTES = 2_000 * MEGABYTE
+"""Of a scan that is read as a stream. One of its findings may take RECORD_BYTES."""
+RECORD_BYTES = 8 * MEGABYTE
+
 YAML_BYTES = 16 * MEGABYTE
 NESTING = 100
 VALUES = 2_000_000

@@ -9,6 +9,7 @@ import warnings
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
+from typing import BinaryIO
 
 from heptad.core.errors import InputError, quoted
 from heptad.files import limits
@@ -79,7 +80,12 @@ class InputFile:
             )
         return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
-    def _encoding(self) -> str:
+    def stream(self) -> BinaryIO:
+        """The unpacked bytes, for a reader that need not hold them all."""
+        return io.BytesIO(self.data)
+
+    def wide_encoding(self) -> str | None:
+        """The encoding, if a byte-order mark or the zeros of UTF-16 give it away."""
         for mark, encoding in _MARKS:
             if self.data.startswith(mark):
                 return encoding
@@ -87,6 +93,11 @@ class InputFile:
         for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
             if start[offset::2].count(0) > len(start) / 4:
                 return encoding
+        return None
+
+    def _encoding(self) -> str:
+        if encoding := self.wide_encoding():
+            return encoding
         try:
             self.data.decode("utf-8")
         except UnicodeDecodeError as error:
@@ -106,10 +117,19 @@ class InputFile:
         return "utf-8"
 
 
+class TooLargeError(InputError):
+    """A file is, or unpacks to, more than its limit."""
+
+
 def check_size(name: str, size: int, limit: int = limits.FILE_BYTES) -> None:
     """Refuse a file that is, or unpacks to, more than the limit."""
     if size > limit:
-        raise InputError(
-            f"{name}: larger than the limit of {limit // limits.MEGABYTE} MB, once unpacked. "
-            "Keep only the part that Heptad needs."
-        )
+        raise too_large(name, limit)
+
+
+def too_large(name: str, limit: int = limits.FILE_BYTES) -> TooLargeError:
+    """The error for that."""
+    return TooLargeError(
+        f"{name}: larger than the limit of {limit // limits.MEGABYTE:,} MB, once unpacked. "
+        "Keep only the part that Heptad needs."
+    )

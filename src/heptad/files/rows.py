@@ -1,18 +1,19 @@
 """The rows below a table's header, and the values of their cells."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from heptad.core.errors import InputError
 from heptad.core.numbers import CURRENCY_SIGN, parse_amount, parse_number
 from heptad.core.yes_no import parse_yes_no
-from heptad.files.grids import Grid
+from heptad.files.grids import Grid, Look
 from heptad.files.headers import Header
 from heptad.files.workbooks import UNCALCULATED
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)")
 _PERCENT_UNIT = re.compile(r"(?<![\d\s])\s*%[)\]]?$")
+_PLAIN = Look()
 _ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
 
 
@@ -25,6 +26,9 @@ class Row:
     decimal_comma: bool = False
     sole_text: str = ""
     """Where only one cell of the row is filled, as in a subheading, its text."""
+    line: Sequence[str] = ()
+    """Every cell, read or not."""
+    look: Look = _PLAIN
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -63,11 +67,20 @@ def rows_below(grid: Grid, header: Header, positions: Mapping[str, int]) -> tupl
             _check_split(place, cells, header, grid.delimiter, positions.values())
         values = {}
         for name, at in positions.items():
-            text = _value(f"{place}, column {name}", cells[at]) if at < len(cells) else ""
+            text = cell_value(f"{place}, column {name}", cells[at]) if at < len(cells) else ""
             values[name] = f"{text}%" if at in in_percent and text[-1:].isdigit() else text
         filled = list(filter(None, cells))
         sole_text = filled[0] if len(filled) == 1 else ""
-        rows.append(Row(place, values, grid.delimiter == ";", sole_text))
+        rows.append(
+            Row(
+                place,
+                values,
+                grid.delimiter == ";",
+                sole_text,
+                cells,
+                grid.looks.get(number, _PLAIN),
+            )
+        )
     return tuple(rows)
 
 
@@ -90,7 +103,8 @@ def _check_split(
             raise InputError(f"{place}: {pair} is split over two cells. Leave out the comma.")
 
 
-def _value(place: str, cell: str) -> str:
+def cell_value(place: str, cell: str) -> str:
+    """What a cell says, unless it is an error or a formula that was never calculated."""
     if cell == UNCALCULATED:
         raise InputError(
             f"{place}: its formula was saved without a value. "

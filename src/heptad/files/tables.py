@@ -1,9 +1,9 @@
 """The one way to read a table that a person or a publisher saved, as CSV or XLSX."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 from weakref import WeakKeyDictionary
 
 from heptad.core.errors import InputError, quoted
@@ -11,6 +11,7 @@ from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import listing
 from heptad.files.grids import DELIMITERS, Grid, Line, bounded_text, delimited_lines, text_grid
 from heptad.files.headers import HEADER_WITHIN, Columns, Header, find_header, header_key
+from heptad.files.layout import Layout
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row, rows_below
 from heptad.files.workbooks import workbook_grids
@@ -35,6 +36,9 @@ class Table:
     """The rows above the header."""
     other_sheets: tuple[str, ...]
     """Those that were not read, though they name controls."""
+    headers: tuple[str, ...] = ()
+    """Of every column, read or not."""
+    sheet: str = ""
 
     def doubts(self, column: str) -> list[str]:
         """A note, if another header could mean this column, or if its own only hints at it."""
@@ -45,29 +49,84 @@ class Table:
         return [note] if others else []
 
 
-def read_table(file: InputFile, columns: Columns, required: Collection[str]) -> Table:
+def read_table(
+    file: InputFile, columns: Columns, required: Collection[str], layout: Layout | None = None
+) -> Table:
     """Find the header that names the required columns, on any sheet, and read the rows below it.
 
     Where several sheets or columns could be meant, one that has control ids is preferred.
     """
+    grids, found = _headers(file, columns, required, layout or Layout())
+    if len(found) > 1:
+        fix = "Name one with --sheet." if layout else "Keep one of them, or save it as CSV."
+        raise InputError(
+            f"{found[0][0].place} and {_sheet(file, found[1][0])} both have the "
+            f"columns {listing(required)}. {fix}"
+        )
+    grid, header = found[0]
+    others = (
+        _sheet(file, each) for each in grids if each is not grid and _columns_of_controls(each)
+    )
+    return table_of(grid, header, tuple(others))
+
+
+def read_tables(
+    file: InputFile, columns: Columns, required: Collection[str], layout: Layout
+) -> tuple[list[Table], list[Grid]]:
+    """The table of every sheet that has one, and the other sheets that name controls."""
+    grids, found = _headers(file, columns, required, layout)
+    read = {grid.place for grid, _ in found}
+    others = [grid for grid in grids if grid.place not in read and _columns_of_controls(grid)]
+    return [table_of(grid, header) for grid, header in found], others
+
+
+def header_above_ids(file: InputFile) -> str | None:
+    """Of the column that holds control ids, for a table whose header is none of the usual ones."""
+    starts: Iterable[list[Line] | None] = (
+        (grid.lines for grid in workbook_grids(file))
+        if file.is_workbook
+        else _splits_of(file).openings.values()
+    )
+    for lines in filter(None, starts):
+        for above, cells in pairwise(cells for _, cells in lines[:HEADER_WITHIN] if any(cells)):
+            if not any(map(looks_like_control, cells)):
+                continue
+            at, *more = (at for at, cell in enumerate(cells) if looks_like_control(cell))
+            fits = file.is_workbook or (not more and len(above) == len(cells))
+            is_header = sum(map(bool, above)) > 1 and not any(map(looks_like_control, above))
+            if fits and is_header and above[at : at + 1] not in ([], [""]):
+                return above[at]
+            break
+    return None
+
+
+def _headers(
+    file: InputFile, columns: Columns, required: Collection[str], layout: Layout
+) -> tuple[list[Grid], list[tuple[Grid, Header]]]:
+    named = {role: name for role, name in layout.columns.items() if role in columns}
+    columns = {role: (*filter(None, [named.get(role)]), *columns[role]) for role in columns}
     grids = workbook_grids(file) if file.is_workbook else [_best_split(file, columns, required)]
+    grids = [grid for grid in grids if layout.is_sheet(grid.name)] or grids
     found = [(g, header) for g in grids if (header := find_header(g.lines, columns, required))]
     if not found:
         raise HeaderNotFoundError(
             f"{file.name}: no row names the {'columns' if len(required) > 1 else 'column'} "
             f"{listing(required)}. Add a header row, or rename the columns."
         )
-    found = [(g, header) for g, header in found if _lists_controls(g, header)] or found
-    if len(found) > 1:
-        raise InputError(
-            f"{found[0][0].place} and {_sheet(file, found[1][0])} both have the "
-            f"columns {listing(required)}. Keep one of them, or save it as CSV."
-        )
-    grid, header = found[0]
-    others = (
-        _sheet(file, each) for each in grids if each is not grid and _columns_of_controls(each)
+    found = [(g, _as_named(header, named, layout)) for g, header in found]
+    return grids, [(g, header) for g, header in found if _lists_controls(g, header)] or found
+
+
+def _as_named(header: Header, roles: Iterable[str], layout: Layout) -> Header:
+    """A column that the user names has no rival."""
+    named = {
+        role: [at for at, cell in enumerate(header.cells) if layout.is_column(role, cell)]
+        for role in roles
+    }
+    chosen = {role: places for role, places in named.items() if places}
+    return replace(
+        header, candidates=header.candidates | chosen, guessed=header.guessed - {*chosen}
     )
-    return _table(grid, header, tuple(others))
 
 
 def table_unless_list(file: InputFile, columns: Columns, required: Collection[str]) -> Table | None:
@@ -104,10 +163,14 @@ class _Splits:
 _splits: WeakKeyDictionary[InputFile, _Splits] = WeakKeyDictionary()
 
 
-def _best_split(file: InputFile, columns: Columns, required: Collection[str]) -> Grid:
+def _splits_of(file: InputFile) -> _Splits:
     if file not in _splits:
         _splits[file] = _Splits(file)
-    splits = _splits[file]
+    return _splits[file]
+
+
+def _best_split(file: InputFile, columns: Columns, required: Collection[str]) -> Grid:
+    splits = _splits_of(file)
 
     def fit(delimiter: str) -> tuple[int, ...]:
         """Under a header of one cell, the rarest delimiter leaves the lines whole."""
@@ -142,7 +205,8 @@ def _lists_controls(grid: Grid, header: Header) -> bool:
     return any(at in with_ids for at in header.candidates.get("control", ()))
 
 
-def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
+def table_of(grid: Grid, header: Header, other_sheets: tuple[str, ...] = ()) -> Table:
+    """The rows of a grid below its header."""
     with_ids = _columns_of_controls(grid, header.number)
     candidates = dict(header.candidates)
     if of_controls := [at for at in candidates.get("control", ()) if at in with_ids]:
@@ -167,4 +231,6 @@ def _table(grid: Grid, header: Header, other_sheets: tuple[str, ...]) -> Table:
         other_headers=tuple(names.get(at) or f"column {at + 1}" for at in unread),
         preamble=tuple(", ".join(filter(None, cells)) for cells in above),
         other_sheets=other_sheets,
+        headers=tuple(header.cells),
+        sheet=grid.name,
     )

@@ -6,12 +6,14 @@ import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from heptad.core.errors import InputError
 from heptad.files import limits
 from heptad.files.grids import Allowance, Grid, Line
+from heptad.files.looks import RowLooks
 from heptad.files.reading import InputFile, check_size
 
 UNCALCULATED = "#UNCALCULATED!"
@@ -50,14 +52,11 @@ def _grids(file: InputFile) -> list[Grid]:
             reader = ExcelReader(io.BytesIO(file.data), read_only=True, data_only=True)
             reader.read()
             parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-            sheets = {
-                f"{file.name}, sheet {sheet.title!r}": _lines(
-                    sheet, reader.archive, parts[sheet.title], uncalculated
-                )
+            return [
+                _grid(file, sheet, reader.archive.read(parts[sheet.title]), uncalculated, allowance)
                 for sheet in reader.wb.worksheets
                 if sheet.sheet_state == "visible"
-            }
-            return [Grid(place, allowance.filled(place, lines)) for place, lines in sheets.items()]
+            ]
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged workbook
@@ -67,14 +66,21 @@ def _grids(file: InputFile) -> list[Grid]:
         ) from None
 
 
-def _lines(
-    sheet: Any, archive: zipfile.ZipFile, part: str, uncalculated: re.Pattern[bytes]
-) -> Iterator[Line]:
+def _grid(
+    file: InputFile, sheet: Any, xml: bytes, uncalculated: re.Pattern[bytes], allowance: Allowance
+) -> Grid:
     # Streaming a sheet keeps its memory small, but hides its merges and formulas.
-    xml = archive.read(part)
+    place, looks = f"{file.name}, sheet {sheet.title!r}", RowLooks(xml)
     sheet.reset_dimensions()
-    rows = (list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
-    yield from _merged_down(_marked(enumerate(rows, 1), uncalculated.finditer(xml)), xml)
+
+    def rows() -> Iterator[Line]:
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            texts = [_cell_text(cell.value) for cell in cells]
+            looks.note(number, compress(cells, texts))
+            yield number, texts
+
+    lines = _merged_down(_marked(rows(), uncalculated.finditer(xml)), xml)
+    return Grid(place, allowance.filled(place, lines), None, sheet.title, looks.found)
 
 
 def _marked(lines: Iterable[Line], uncalculated: Iterable[re.Match[bytes]]) -> Iterator[Line]:

@@ -1,130 +1,142 @@
-"""Lists of controls: typed ids, text files, sheets, OSCAL, and Heptad's own JSON."""
+"""The options that name controls: what is in place, and what to include or exclude."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 
-from heptad.core.control_ids import catalogue_order, match_control_id
-from heptad.core.errors import InputError, quoted
-from heptad.core.names import ControlNames
-from heptad.core.text import counted, listing
-from heptad.files.reading import InputFile
-from heptad.files.rows import Row
-from heptad.files.tables import Table, table_unless_list
-from heptad.inputs.claims import (
+from heptad.core.control_ids import catalogue_order
+from heptad.core.findings import (
+    FAILED,
     IMPLEMENTED,
-    STATUS_HEADERS,
-    Claim,
-    match_status,
-    parse_status,
-    settle,
-    whatever_their_status,
-    with_bare_ids_read,
+    PARTIAL,
+    PASSED,
+    ControlFinding,
+    ControlStatus,
+    weigh,
 )
-from heptad.inputs.control_lines import LineReader
-from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
-from heptad.inputs.names_or_files import is_document, items_of, text_lines
-from heptad.inputs.oscal import document_claims
+from heptad.core.text import listing
+from heptad.evidence.context import HAVE, Context
+from heptad.evidence.reading import Reading, causes, read_findings, read_named
+from heptad.files.layout import Layout
+from heptad.files.reading import InputFile
+from heptad.inputs.names_or_files import items_of
+from heptad.knowledge.snapshot import Knowledge
 
-_COLUMNS: dict[str, Collection[str]] = {"control": CONTROL_HEADERS, "enhancement": (), "part": ()}
+
+@dataclass(frozen=True)
+class InPlace:
+    """What all the files together say."""
+
+    readings: list[Reading]
+    findings: tuple[ControlFinding, ...]
+    statuses: dict[str, ControlStatus]
+    notes: list[str]
+
+    def anonymous_notes(self) -> Iterator[str]:
+        """The file of a scan is often named for a host or an account."""
+        for note in self.notes:
+            scans = (r for r in self.readings if r.scanner and note.startswith(f"{r.name}: "))
+            scan = next(scans, None)
+            yield f"{scan.scanner}{note.removeprefix(scan.name)}" if scan else note
+
+    def for_request(
+        self, knowledge: Knowledge, is_risk: bool
+    ) -> tuple[dict[str, object], list[str]]:
+        """The fields of a request, and notes. Only the risk model counts parts and enhancements."""
+        whole = [name for name, each in self.statuses.items() if each.status == IMPLEMENTED]
+        partial = [name for name, each in self.statuses.items() if each.status == PARTIAL]
+        progress = {}
+        if is_risk:
+            short = {name for name, each in self.statuses.items() if each.falls_short}
+            needs = knowledge.catalogue.risk.prerequisites
+            capped = [name for name in whole if not short.isdisjoint(needs(name))]
+            whole = [name for name in whole if name not in capped]
+            progress = {
+                name: each.fraction
+                for name, each in self.statuses.items()
+                if name in short or name in capped or each.status == PARTIAL
+            }
+            said = {
+                "Counted in part": partial,
+                "Counted no more than a prerequisite that is missing or partial": capped,
+            }
+            notes = [f"{what}: {listing(names, 12)}." for what, names in said.items() if names]
+        else:
+            notes = [f"Not counted, being partial: {listing(partial, 12)}."] * bool(partial)
+            whole = _bases(whole, notes)
+        fields: dict[str, object] = {
+            HAVE: tuple(whole),
+            "progress": progress,
+            "findings": self.findings,
+        }
+        return fields, [*self.anonymous_notes(), *(f"{HAVE}: {note}" for note in notes)]
+
+
+def read_in_place(given: object, knowledge: Knowledge, layout: Layout) -> InPlace:
+    """Ids, files and findings, in any number."""
+    context = Context(knowledge.names, HAVE, layout)
+    readings = [read_findings(item, knowledge.controls_of_check, context) for item in _items(given)]
+    findings = _merged(each for reading in readings for each in reading.findings)
+    statuses = weigh(findings)
+    counted = (name for name, each in statuses.items() if each.fraction)
+    notes = [*causes(readings, counted), *_lowered(statuses.values())]
+    return InPlace(readings, findings, statuses, context.notes + [f"{HAVE}: {n}" for n in notes])
 
 
 def read_controls(
-    given: object, option: str, names: ControlNames, *, enhancements: bool = False
+    given: object, option: str, knowledge: Knowledge, layout: Layout, *, enhancements: bool
 ) -> tuple[tuple[str, ...], list[str]]:
-    """The controls that an option names, and notes on how it was read."""
-    reader = _Reader(names, option)
-    interpret = with_bare_ids_read if option == "have" else whatever_their_status
-    read = [interpret(reader.claims(item)) for item in items_of(given, option)]
-    controls, notes = settle((claim for claims, _ in read for claim in claims), names, enhancements)
-    notes = [note for _, said in read for note in said] + notes
-    return tuple(sorted(controls, key=catalogue_order)), [
-        *reader.notes,
-        *(f"{option}: {note}" for note in notes),
-    ]
+    """The controls to include or to exclude, and notes on how they were read."""
+    context = Context(knowledge.names, option, layout)
+    reading = read_named(items_of(given, option), context)
+    named = [name for name, each in weigh(reading.findings).items() if each.fraction]
+    notes = list(causes([reading], named))
+    named = named if enhancements else _bases(named, notes)
+    return tuple(named), context.notes + [f"{option}: {note}" for note in notes]
 
 
-class _Reader:
-    def __init__(self, names: ControlNames, option: str) -> None:
-        self._names, self._option, self._lines = names, option, LineReader(names)
-        self.notes: list[str] = []
+def _items(given: object) -> Iterator[str | InputFile | ControlFinding]:
+    for each in given if isinstance(given, list | tuple) else [given]:
+        yield from (
+            [each] if isinstance(each, ControlFinding) else items_of(each, HAVE, any_size=True)
+        )
 
-    def claims(self, item: str | InputFile) -> list[Claim]:
-        if isinstance(item, str):
-            return self._typed(item, self._option)
-        if is_document(item):
-            found = list(document_claims(item, self._names, self.notes))
+
+def _merged(findings: Iterable[ControlFinding]) -> tuple[ControlFinding, ...]:
+    """In an order that does not depend on that of the files. A source's statements become one."""
+    checks: Counter[ControlFinding] = Counter()
+    stated: dict[ControlFinding, set[str]] = {}
+    for each in findings:
+        if each.check or each.count > 1 or each.verdict in (PASSED, FAILED):
+            checks[replace(each, count=1)] += each.count
         else:
-            # For the other two options, a column such as "Exclude" says which rows are meant.
-            deciding = (
-                {"status": STATUS_HEADERS}
-                if self._option == "have"
-                else {self._option: [f"{self._option}d"]}
-            )
-            table = table_unless_list(item, _COLUMNS | deciding, ["control"])
-            found = list(self._table(table, *deciding) if table else self._text(item))
-        if not found:
-            self.notes.append(f"{item.name} names no control.")
-        return found
-
-    def _typed(self, text: str, place: str) -> list[Claim]:
-        return [claim for line in text.splitlines() for claim in self._lines.claims(line, place)]
-
-    def _table(self, table: Table, deciding: str) -> Iterator[Claim]:
-        rows, passed_over = control_rows(table)
-        self.notes += passed_over + table.doubts(deciding)
-        if table.other_headers and deciding not in table.columns:
-            self.notes.append(
-                f"{table.place} has no column called {deciding}, so every row counts. "
-                f"Not read: {listing(table.other_headers, most=4)}."
-            )
-        if rows and not rows[0]["control"] and match_status(rows[0]["status"]):
-            raise InputError(
-                f"{rows[0].place}: it has a status and no control, as a header of two rows would. "
-                "Keep one header row, with one column for the status."
-            )
-        if blank := sum(not row["control"] for row in rows):
-            self.notes.append(
-                f"{table.place}: passed over {counted(blank, 'row')} with no control."
-            )
-        for row in (row for row in rows if row["control"]):
-            yield from self._row(row)
-
-    def _row(self, row: Row) -> list[Claim]:
-        claims = self._typed(_whole_id(row), row.place)
-        if "status" in row.cells:
-            return [Claim(each.control, parse_status(row["status"], row.place)) for each in claims]
-        if self._option in row.cells and not (row[self._option] and row.flag(self._option)):
-            return []
-        return claims
-
-    def _text(self, file: InputFile) -> Iterator[Claim]:
-        lines = list(text_lines(file))
-        first = next((at for at, line in enumerate(lines) if self._lines.ids.mentions(line[1])), 0)
-        for place, text in lines[:first]:
-            if self._option == "have" and any(map(_is_not_in_place, re.split("[,;|\t]", text))):
-                raise InputError(
-                    f"{place}: {quoted(text)} is a status for the lines below it. Write it after "
-                    "each id instead, or keep only the controls that are in place."
-                )
-            self.notes.append(f"{place}: {quoted(text)} has no control id, and is read as a title.")
-        comments = set(re.findall("#(.*)", file.text())) if self._option == "have" else set()
-        if ignored := sorted(quoted(text.strip()) for text in comments if _is_not_in_place(text)):
-            self.notes.append(
-                f"{file.name}: after a #, {listing(ignored, 3)} is a remark and no status."
-            )
-        for place, text in lines[first:]:
-            yield from self._lines.claims(text, place)
+            stated.setdefault(replace(each, controls=()), set()).update(each.controls)
+    merged = [replace(each, count=count) for each, count in checks.items()] + [
+        replace(each, controls=tuple(sorted(controls, key=catalogue_order)))
+        for each, controls in stated.items()
+    ]
+    return tuple(sorted(merged, key=lambda f: (f.source, f.check or "", f.verdict, repr(f))))
 
 
-def _is_not_in_place(text: str) -> bool:
-    return len(text) > 3 and match_status(text) not in (None, IMPLEMENTED)
+def _lowered(statuses: Iterable[ControlStatus]) -> Iterator[str]:
+    lowered = [
+        each.id for each in statuses if each.stated == IMPLEMENTED and each.status == PARTIAL
+    ]
+    if lowered:
+        yield (
+            "Said to be implemented, and lowered to partial by a failed check or an open "
+            f"weakness: {listing(lowered, most=12)}."
+        )
 
 
-def _whole_id(row: Row) -> str:
-    """Some sheets have the enhancement, or the part of the statement, in a column of its own."""
-    control, enhancement = row["control"].partition("#")[0], row["enhancement"]
-    if match_control_id(enhancement):
-        control = enhancement
-    elif re.fullmatch(r"\(?0?[1-9]\d?\)?", enhancement) and "(" not in control:
-        control += f"({enhancement.strip('()')})"
-    return f"{control} {row['part']}" if re.fullmatch(r"\(?[a-z][.)]?", row["part"]) else control
+def _bases(controls: Collection[str], notes: list[str]) -> list[str]:
+    bases = [name for name in controls if not catalogue_order(name).enhancement]
+    enhancements = [name for name in controls if name not in bases]
+    if alone := [name for name in enhancements if catalogue_order(name).base not in bases]:
+        notes.append(
+            "An enhancement does not stand for its base control, so these are not counted: "
+            f"{listing(alone, most=8)}."
+        )
+    if rest := [name for name in enhancements if name not in alone]:
+        notes.append(f"Enhancements add nothing to their base controls here: {listing(rest, 3)}.")
+    return bases

@@ -10,10 +10,11 @@ from heptad.core.numbers import parse_amount
 from heptad.core.request import OPTIONS, Price
 from heptad.core.settings import LARGEST_COST
 from heptad.core.text import listing
+from heptad.files.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.files.headers import Columns
+from heptad.files.layout import Layout
 from heptad.files.reading import InputFile
 from heptad.files.tables import read_table
-from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.inputs.names_or_files import items_of
 
 _COST_HEADERS = ("cost", "costs", "price", "*cost*", "*price*", "amount", "hours", "days", "effort")
@@ -23,6 +24,7 @@ _PRICE_HEADERS = {
 }
 _Entry = tuple[str, str, dict[str, float]]
 """A place, a control as it is written there, and its amounts by their column."""
+_WIDEST_RATIO = 1e9
 _DEFAULT = ("default", "*")
 
 
@@ -37,23 +39,29 @@ class Costs:
     prices: dict[str, Price] = field(default_factory=dict)
 
 
-def read_costs(given: object, names: ControlNames) -> Costs:
+def read_costs(given: object, names: ControlNames, layout: Layout | None = None) -> Costs:
     """Read `count`, `effort`, a sheet, or a mapping from controls to costs."""
     if isinstance(given, str) and given.strip().lower() in OPTIONS["cost"].choices:
         return Costs(given.strip().lower())
     notes: list[str] = []
-    entries = _entries(given, {"cost": _COST_HEADERS}, notes)
+    entries = _entries(given, {"cost": _COST_HEADERS}, notes, layout)
     found = {name: each["cost"] for name, each in _by_control(entries, names, notes, False).items()}
+    paid = [cost for cost in found.values() if cost]
+    if paid and max(paid) > _WIDEST_RATIO * min(paid):
+        raise InputError(
+            f"cost: {max(paid):g} is more than 10^9 times {min(paid):g}, and no plan can be proved "
+            "over such a range. Bring them closer, and use --exclude to rule a control out."
+        )
     default = found.pop("default", None)
     return Costs("own", found, default, tuple(notes))
 
 
-def read_prices(given: object, names: ControlNames) -> Costs:
+def read_prices(given: object, names: ControlNames, layout: Layout | None = None) -> Costs:
     """For `risk`: `count`, a sheet with days or dollars, or a mapping from controls to those."""
     if isinstance(given, str) and given.strip().lower() == "count":
         return Costs("count")
     notes: list[str] = []
-    found = _by_control(_entries(given, _PRICE_HEADERS, notes), names, notes, True)
+    found = _by_control(_entries(given, _PRICE_HEADERS, notes, layout), names, notes, True)
     if found.pop("default", None):
         notes.append("cost: the default is not used, since ours stand for the controls not named.")
     prices = {name: Price(**amounts) for name, amounts in found.items()}
@@ -90,7 +98,9 @@ def _by_control(
     return {name: found[name] for name in sorted(found, key=catalogue_order)}
 
 
-def _entries(given: object, amounts: Columns, notes: list[str]) -> Iterator[_Entry]:
+def _entries(
+    given: object, amounts: Columns, notes: list[str], layout: Layout | None
+) -> Iterator[_Entry]:
     if isinstance(given, Mapping):
         for key, value in given.items():
             yield f"cost, {key}", str(key).strip(), _typed(value, amounts, f"cost, {key}")
@@ -98,11 +108,13 @@ def _entries(given: object, amounts: Columns, notes: list[str]) -> Iterator[_Ent
     for item in items_of(given, "cost"):
         if not isinstance(item, InputFile):
             raise InputError(f"cost: {quoted(item)} is not known. Use count, effort or a file.")
-        table = read_table(item, {"control": CONTROL_HEADERS, **amounts}, ["control"])
+        table = read_table(
+            item, {"control": CONTROL_HEADERS, **amounts}, ["control"], layout or Layout()
+        )
         if not (columns := [name for name in amounts if name in table.columns]):
             raise InputError(
                 f"{table.place}: no column is called {listing(amounts, conjunction='or')}. "
-                "Add a header row, or rename the columns."
+                f"Rename one, or name it with --column {next(iter(amounts))}=NAME."
             )
         rows, passed_over = control_rows(table)
         notes += passed_over + [note for column in columns for note in table.doubts(column)]

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from heptad.core.errors import InputError, quoted
 from heptad.files.grids import bounded_text
 from heptad.files.reading import InputFile
+from heptad.files.streams import open_any_size
 
 Item = str | os.PathLike[str] | InputFile
 Given = Item | Iterable[Item]
 
-_FILE_ENDING = re.compile(r"\.(txt|csv|tsv|xlsx?|json|ya?ml|toml|xml|gz)$", re.IGNORECASE)
+_FILE_ENDING = re.compile(r"\.(txt|csv|tsv|xlsx?|json|ya?ml|toml|xml|gz|md|cklb?)$", re.IGNORECASE)
 
 
 class Text(str):
@@ -30,18 +31,28 @@ def as_file(item: Item) -> InputFile:
     return item if isinstance(item, InputFile) else InputFile.open(item)
 
 
-def items_of(given: object, option: str) -> Iterator[str | InputFile]:
-    """Each piece of text, and each file."""
+def items_of(given: object, option: str, *, any_size: bool = False) -> Iterator[str | InputFile]:
+    """Each piece of text, and each file. Several paths may be joined by commas."""
     single = isinstance(given, str | os.PathLike | InputFile)
     if isinstance(given, Mapping | bytes) or not (single or isinstance(given, Iterable)):
         raise InputError(f"{option}: {quoted(given)} cannot be used. Give names, a list or a file.")
     for item in given if isinstance(given, Iterable) and not single else [given]:
-        if isinstance(item, str) and not is_path(item):
+        if isinstance(item, InputFile):
             yield item
-        elif isinstance(item, str | os.PathLike | InputFile):
-            yield as_file(item)
+        elif isinstance(item, str) and len(parts := _split(item)) > 1:
+            yield from items_of(parts, option, any_size=any_size)
+        elif isinstance(item, str) and not is_path(item):
+            yield item
+        elif isinstance(item, str | os.PathLike):
+            yield open_any_size(item) if any_size else InputFile.open(item)
         else:
             raise InputError(f"{option}: {quoted(item)} is neither a name nor a file. Correct it.")
+
+
+def _split(text: str) -> list[str]:
+    parts = [part.strip() for part in text.split(",")]
+    is_one = isinstance(text, Text) or os.path.exists(text)  # noqa: PTH110 (never raises)
+    return [text] if is_one or not all(map(is_path, parts)) else parts
 
 
 def is_document(file: InputFile) -> bool:

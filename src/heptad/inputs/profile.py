@@ -49,6 +49,19 @@ def read_profile(file: InputFile) -> dict[str, Any]:
     return options
 
 
+def is_profile(path: str) -> bool:
+    """Whether a file sets options, and does not say what is in place."""
+    suffix = InputFile(path, b"").suffix
+    if suffix not in (".yaml", ".yml", ".json"):
+        return suffix == ".toml"
+    try:
+        document = read_document(InputFile.open(path))
+    except InputError:
+        return False
+    keys = set(map(header_key, document)) if isinstance(document, Mapping) else set()
+    return 2 * len(keys & _SPELLINGS.keys() - {"name"}) >= len(keys - {"name"}) > 0
+
+
 @contextmanager
 def naming_profile(file: InputFile | None, options: Collection[str]) -> Iterator[None]:
     """An error about one of these options, which came from a profile, names that file too."""

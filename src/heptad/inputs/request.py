@@ -7,11 +7,11 @@ from typing import Any
 from heptad.core.catalogue import Preset
 from heptad.core.dimensions import complete_requirements, parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
-from heptad.core.option_types import Controls
 from heptad.core.request import OPTIONS, Request
 from heptad.core.settings import PAPER, RISK, SETTINGS, parse_settings
 from heptad.core.text import printable
-from heptad.inputs.control_lists import read_controls
+from heptad.files.layout import Layout
+from heptad.inputs.control_lists import read_controls, read_in_place
 from heptad.inputs.costs import Costs, read_costs, read_prices
 from heptad.inputs.derivation import derive_requirements
 from heptad.inputs.model_choice import settled, with_model
@@ -19,8 +19,6 @@ from heptad.inputs.names_or_files import as_file
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import naming_profile, read_profile
 from heptad.knowledge.snapshot import Knowledge
-
-_CONTROL_LISTS = [name for name, each in OPTIONS.items() if isinstance(each.type, Controls)]
 
 
 def read_request(given: Mapping[str, Any], knowledge: Knowledge) -> Request:
@@ -38,14 +36,21 @@ def _request(options: dict[str, Any], knowledge: Knowledge) -> Request:
     options = with_model(options, knowledge.catalogue.risk, notes)
     settings = parse_settings({name: options.pop(name, None) for name in (*SETTINGS, "paper")})
     risks = knowledge.catalogue.risk if settings.model == RISK else None
-    for option in (name for name in _CONTROL_LISTS if name in options):
+    layout = Layout(options.pop("sheet", None), options.pop("column", {}))
+    if "have" in options:
+        in_place = read_in_place(options["have"], knowledge, layout)
+        fields, said = in_place.for_request(knowledge, bool(risks))
+        options |= fields
+        notes += said
+    for option in (name for name in ("include", "exclude") if name in options):
         options[option], said = read_controls(
-            options[option], option, knowledge.names, enhancements=bool(risks)
+            options[option], option, knowledge, layout, enhancements=bool(risks)
         )
         notes += said
     costs = Costs("count")
     if "cost" in options:
-        costs = (read_prices if risks else read_costs)(options.pop("cost"), knowledge.names)
+        costs = (read_prices if risks else read_costs)(options.pop("cost"), knowledge.names, layout)
+    layout.check_used()
     if "against" in options:
         options["against"], said = read_opponents(options["against"], knowledge, risks)
         notes += said

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pyoxigraph import NamedNode
 
 from heptad.core.dimensions import DIMENSIONS
+from heptad.knowledge.crosswalks import convert_crosswalks
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import threat_iri
 from heptad.knowledge.owned_nodes import assessment
@@ -35,6 +36,7 @@ def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
     for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
         convert(facts, graphs)
     convert_risk_tables(facts, graphs)
+    convert_crosswalks(facts, graphs)
     for name, entry in manifest.items():
         source = SOURCE_OF.get(name.replace("-", "_"), name.replace("d3fend-mapping", "d3fend"))
         source = "baselines" if name.startswith("baseline-") else source

@@ -79,6 +79,11 @@ def extract_names(store: Store) -> ControlNames:
         withdrawn=withdrawn,
         titles={name: rows[0]["title"] for name, rows in items.items()},
         parts={name: tuple((rows[0]["parts"] or "").split()) for name, rows in items.items()},
+        leaves={
+            name: (tuple((row["leaves"] or "").split()), tuple((row["objectives"] or "").split()))
+            for name, (row, *_) in items.items()
+            if row["leaves"] or row["objectives"]
+        },
     )
 
 

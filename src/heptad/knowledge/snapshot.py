@@ -14,7 +14,8 @@ from heptad.core.errors import StorageError
 from heptad.core.names import ControlNames
 from heptad.knowledge.extraction import extract_catalogue, extract_names, extract_presets
 from heptad.rdf.named_queries import query_names
-from heptad.rdf.store import Answer, EmbeddedStore, Row, Store
+from heptad.rdf.store import Answer, EmbeddedStore, Row, Store, grouped
+from heptad.rdf.vocabulary import local_name
 
 _GZIP = 16 + zlib.MAX_WBITS
 
@@ -98,6 +99,21 @@ class Knowledge(Store):
     def names(self) -> ControlNames:
         """Every control id, active or withdrawn."""
         return extract_names(self)
+
+    def controls_of_check(self, name: str) -> set[str]:
+        """Those that a check or a CCI bears on."""
+        links = self._cci_links if name.startswith("CCI-") else self._check_links
+        return {row["control"] for row in links.get(name.lower(), ())}
+
+    @cached_property
+    def _check_links(self) -> dict[str, list[Row]]:
+        rows = self.select("engine/checks")
+        return grouped((row | {"check": row["check"].lower()} for row in rows), "check")
+
+    @cached_property
+    def _cci_links(self) -> dict[str, list[Row]]:
+        rows = self.select("evidence/ccis")
+        return grouped((row | {"cci": local_name(row["cci"]).lower()} for row in rows), "cci")
 
     @cached_property
     def presets(self) -> dict[str, Preset]:

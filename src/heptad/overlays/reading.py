@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from heptad.core.errors import InputError
+from heptad.files.control_sheets import CONTROL_HEADERS
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table
-from heptad.inputs.control_sheets import CONTROL_HEADERS
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays import sheets, sssom, survey
 from heptad.overlays.draft import Draft

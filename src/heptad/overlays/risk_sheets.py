@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pyoxigraph import NamedNode
 
 from heptad.core.errors import InputError
+from heptad.files.control_sheets import CONTROL_HEADERS
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table, read_table
-from heptad.inputs.control_sheets import CONTROL_HEADERS
 from heptad.knowledge.ds8 import COLUMNS as DS8_COLUMNS
 from heptad.knowledge.risk_tables import CONVERTERS, Said
 from heptad.knowledge.snapshot import Knowledge

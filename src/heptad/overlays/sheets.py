@@ -8,11 +8,11 @@ from heptad.core.control_ids import parse_control_id
 from heptad.core.dimensions import ABBREVIATIONS
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.text import listing
+from heptad.files.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
 from heptad.files.tables import Table, read_table
-from heptad.inputs.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.knowledge.ds8 import COLUMNS, ds8_rows
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.snapshot import Knowledge

@@ -15,6 +15,7 @@ from heptad.core.settings import SETTINGS, Constants, Settings
 from heptad.knowledge.iris import control_iri, control_notation, control_slug
 from heptad.rdf.statements import Description, Statements
 from heptad.rdf.vocabulary import HEP, PROV, RDFS, SKOS, below, expanded, local_name, thing
+from heptad.runs.findings import recall_findings, recall_progress, record_findings
 from heptad.runs.patterns import (
     by_dimension,
     figures,
@@ -65,6 +66,7 @@ def record_request(graph: Statements, run: NamedNode, request: Request) -> Named
     facts[HEP.defaultCost] = request.default_cost
     answers = request.settings.situation
     facts[HEP.answersNoTo] = [thing("situation", name) for name in answers if not answers[name]]
+    facts |= record_findings(graph, node, request)
     facts[HEP.hasNote] = notes(graph, node, request.notes)
     return graph.about(node, [HEP.Request, PROV.Entity], facts)
 
@@ -100,6 +102,8 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
             for name, cost in priced.items()
             if costs[name] is None
         },
+        findings=recall_findings(graph, node),
+        progress=recall_progress(graph, node),
         default_cost=graph.optional(node, HEP.defaultCost),
         analyse=graph.optional(below(run, "analysis"), HEP.hasOptimum) is not None,
         curve=bool(graph.every(below(run, "plan"), HEP.hasCurvePoint)),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from heptad.core.arrays import Flags
+from heptad.core.errors import ServiceError
 from heptad.core.plan import Objective
 from heptad.selection.budgeted import highest_benefit
 from heptad.selection.cheapest import least_cost
@@ -31,5 +32,12 @@ def select_exact(problem: Problem, cheapest: Solution | None = None) -> Selectio
 
 
 def _ranked(problem: Problem, chosen: Flags, objective: Objective, gap: float) -> Selection:
+    """A solver works within tolerances, so its answer is checked in plain arithmetic."""
+    is_met = objective != Objective.LEAST_COST or problem.is_met(chosen)
+    if not (is_met and problem.fits(problem.cost(chosen))):
+        raise ServiceError(
+            "HiGHS gave a plan that breaks the budget or a requirement. Bring the costs closer "
+            "together, or use --selector greedy."
+        )
     ranked = ranking(problem)
     return Selection(ranked[chosen[ranked]], objective, gap)

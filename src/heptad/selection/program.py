@@ -77,7 +77,10 @@ class Program:
         highs.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective)
         highs.setOptionValue("mip_max_nodes", nodes)
         highs.setSolution(len(start), self.options.astype(np.int32), start.astype(float))
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:
+            # Its threads belong to the process, and the caller may have started more than one.
+            highs.setOptionValue("threads", 0)
+            highs.run()
         info, status = highs.getInfo(), highs.getModelStatus()
         if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
             raise ServiceError(

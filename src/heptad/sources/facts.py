@@ -15,6 +15,7 @@ Manifest = dict[str, dict[str, str]]
 
 D3FEND = "http://d3fend.mitre.org/ontologies/d3fend.owl#"
 
+PLATFORMS = ("m365", "google-workspace", "aws", "azure", "gcp")
 RISK_COLUMNS = {
     "events": ("event", "kind", "name", "meaning"),
     "event_links": ("event", "techniques", "threats", "words"),
@@ -42,6 +43,7 @@ RISK_COLUMNS = {
 COLUMNS = {
     "families": ("family", "title"),
     "controls": ("control", "title", "kind", "system_level", "parts"),
+    "leaves": ("control", "statement", "objectives"),
     "successors": ("control", "successor"),
     "related": ("control", "related"),
     "baselines": ("control", "baseline"),
@@ -66,6 +68,8 @@ COLUMNS = {
     ),
     "threats": ("control", "threats"),
     "csf_scores": ("category", "weight", "score", "basis"),
+    **{f"checks-{name}": ("check", "name", "controls") for name in PLATFORMS},
+    "ccis": ("cci", "controls"),
     **RISK_COLUMNS,
 }
 """Lists within a cell are separated by spaces, and aliases by `|`."""

@@ -38,6 +38,11 @@ def read_catalogue(file: InputFile, harvest: Harvest) -> None:
             harvest.kinds[str(control)] = kind
             parts = " ".join(_statement_parts(item)) if kind == "control" else ""
             harvest.add("controls", control, item["title"], kind, "yes" if system else "no", parts)
+            leaves = [
+                " ".join(_leaves(item, name)) for name in ("statement", "assessment-objective")
+            ]
+            if any(leaves) and kind != "withdrawn":
+                harvest.add("leaves", control, *leaves)
         for control, item in items.items():
             _read_links(str(control), item, harvest)
 
@@ -49,6 +54,13 @@ def _properties(item: Any, name: str) -> set[str]:
 def _statement_parts(item: Any) -> Iterator[str]:
     for statement in (part for part in item.get("parts", []) if part["name"] == "statement"):
         yield from (part["id"].rpartition(".")[2] for part in statement.get("parts", []))
+
+
+def _leaves(holder: Any, name: str | None = None) -> Iterator[str]:
+    """What follows _smt or _obj in the id of each smallest part."""
+    for part in (each for each in holder.get("parts", []) if name in (None, each["name"])):
+        own = part.get("id", "").partition("_")[2][3:].lstrip(".")
+        yield from _leaves(part) if part.get("parts") else filter(None, [own])
 
 
 def _read_links(control: str, item: Any, harvest: Harvest) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.files.reading import InputFile
 from heptad.files.resources import SHIPPED_DATA
-from heptad.sources import attack, csf, ctid, d3fend, labels, nist, risk_labels, vcdb
+from heptad.sources import attack, crosswalks, csf, ctid, d3fend, labels, nist, risk_labels, vcdb
 from heptad.sources.facts import RISK_COLUMNS, Harvest, Manifest, load_facts
 
 
@@ -54,6 +54,17 @@ SOURCES = (
         if (name := table.replace("_", "-")) != "incidents"
     ),
     Source("vcdb", "incidents.csv", vcdb.read_incidents, tables=("incidents",)),
+    *(
+        Source(name, f"{file}.csv", partial(crosswalks.read_checks, name), tables=(name,))
+        for name, file in (
+            ("checks-m365", "scuba-m365"),
+            ("checks-google-workspace", "scuba-google-workspace"),
+            ("checks-aws", "prowler-aws"),
+            ("checks-azure", "azure-policy"),
+            ("checks-gcp", "powerpipe-gcp"),
+        )
+    ),
+    Source("ccis", "disa-cci.csv", crosswalks.read_ccis, tables=("ccis",)),
 )
 
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 import heptad
+from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS
 from heptad.web.schemas import (
     ExplainRequest,
@@ -83,6 +84,24 @@ def _add_planning(router: APIRouter, workspace: Path) -> None:
         data = await request.body()
         return await run_in_threadpool(
             lambda: heptad.read_controls(heptad.InputFile.unpack(name, data), workspace=workspace)
+        )
+
+    @router.post("/uploads/assess", openapi_extra=upload)
+    async def assess(
+        request: Request,
+        name: Annotated[str, Query(max_length=255)] = "upload",
+        sheet: Annotated[str | None, Query(max_length=200)] = None,
+        column: Annotated[list[str] | None, Query(max_length=8)] = None,
+    ) -> heptad.Assessment:
+        """Read the body as `heptad assess` reads a file. A column is written ROLE=NAME."""
+        data, columns = await request.body(), OPTIONS["column"].parse(column or {})
+        return await run_in_threadpool(
+            lambda: heptad.assess(
+                heptad.InputFile.unpack(name, data),
+                sheet=sheet,
+                column=columns,
+                workspace=workspace,
+            )
         )
 
 

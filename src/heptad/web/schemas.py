@@ -12,11 +12,10 @@ from heptad.core.request import OPTIONS
 from heptad.core.steps import Risk, Step
 from heptad.exports.wording import Wording
 
+Words = Annotated[str, Field(max_length=200)]
 # As `Text`, a name is never taken for a path on the server.
-Names = Annotated[
-    list[Annotated[str, Field(max_length=200), AfterValidator(heptad.Text)]],
-    Field(max_length=20_000),
-]
+Name = Annotated[Words, AfterValidator(heptad.Text)]
+Names = Annotated[list[Name], Field(max_length=20_000)]
 Number = float | Annotated[str, Field(max_length=40)]
 
 
@@ -24,6 +23,27 @@ class Body(BaseModel):
     """A misspelt key is refused, and not passed over."""
 
     model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class Finding(Body):
+    """One of those that an upload gave."""
+
+    controls: Annotated[list[Words], Field(max_length=2000)]
+    verdict: Words
+    source: Annotated[str, Field(max_length=255)]
+    date: Words | None = None
+    check: Words | None = None
+    asset: Words | None = None
+    count: int = 1
+
+
+def _finding(given: Finding) -> heptad.ControlFinding:
+    return heptad.ControlFinding(**dict(given) | {"controls": tuple(given.controls)})
+
+
+InPlace = Annotated[
+    list[Name | Annotated[Finding, AfterValidator(_finding)]], Field(max_length=20_000)
+]
 
 
 class _Planning(Body):
@@ -55,11 +75,15 @@ _ANNOTATIONS: dict[type, Any] = {
     types.Whole: int,
     types.Requirements: dict[str, Number],
     types.NamedNumbers: dict[str, Number],
+    types.NamedWords: dict[str, Annotated[str, Field(max_length=200)]],
     types.Controls: Names,
     types.Opponents: Names,
 }
 _KEYS: dict[str, Any] = {
-    name: (_annotation(option.type) | None, Field(None, description=option.help))
+    name: (
+        (InPlace if name == "have" else _annotation(option.type)) | None,
+        Field(None, description=option.help),
+    )
     for name, option in OPTIONS.items()
 }
 
@@ -109,6 +133,7 @@ class PlanDocument(BaseModel):
     coverage_before: dict[str, float]
     controls: list[heptad.RecommendedControl]
     cost: float
+    findings: list[heptad.ControlFinding]
     steps: list[Step]
     next_steps: list[Step]
     risk: Risk | None

@@ -6,8 +6,9 @@ import numpy as np
 
 from heptad.core import steps
 from heptad.core.arrays import Flags, Floats, ratio
+from heptad.core.furnishing import furnished
 from heptad.core.risk_catalogue import CORE, Event, Scenario
-from heptad.core.text import listing
+from heptad.core.text import listing, percent
 from heptad.planning.risk.menu import Menu
 from heptad.risk.loss import chance, defence
 from heptad.risk.steps import Step
@@ -31,7 +32,7 @@ def described_steps(menu: Menu, done: Flags, taken: Sequence[Step]) -> Iterator[
         before, after = after, work.defences(done)
         scenarios, events = _cuts(menu, before, after)
         last = menu[step[-1]]
-        yield steps.Step(
+        figures = steps.Step(
             control=last.id,
             controls=menu.risks.in_order(last.id, (menu[item].id for item in step)),
             name=last.title,
@@ -44,6 +45,7 @@ def described_steps(menu: Menu, done: Flags, taken: Sequence[Step]) -> Iterator[
             scenarios=_largest_first(menu.risks.scenarios, scenarios),
             events=_largest_first(menu.risks.events, events),
         )
+        yield furnished(figures, menu.request)
 
 
 def _is_guessed(menu: Menu, item: int) -> bool:
@@ -73,6 +75,8 @@ def _reason(menu: Menu, step: Step, scenarios: Floats, events: Floats) -> Iterat
         yield "It works against scenarios that you do not have."
     else:
         yield "It has no modelled effect on the loss."
+    if held := menu.chooser.work.held[last]:
+        yield f"Finish it: {percent(held)} of it counts as in place."
     if menu.included[last]:
         yield "You asked to include it."
     elif menu.basics[last]:

@@ -112,7 +112,7 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
     included = risks.flags(request.include)
 
     rows = _with_prerequisites(risks, pool | basics | included | risks.flags(held))
-    work = _work(risks, rows, held)
+    work = _work(risks, rows, held, request)
     whole_days, whole_dollars = organisation.prices_of(risks, request, risks.days[0])
     days = (whole_days[rows] * (1 - work.held)).round(2)
     dollars = (whole_dollars[rows] * (1 - work.held)).round()
@@ -168,11 +168,15 @@ def _with_prerequisites(risks: RiskCatalogue, marked: Flags) -> Ints:
     return np.flatnonzero(marked)
 
 
-def _work(risks: RiskCatalogue, rows: Ints, held: dict[str, float]) -> Work:
-    """What is in place needs only those of its prerequisites that are known to be lacking."""
+def _work(risks: RiskCatalogue, rows: Ints, held: dict[str, float], request: Request) -> Work:
+    """What is in place needs only those of its prerequisites that are known to be lacking.
+
+    One whose checks all passed is only unproved, or a clean scan would make a plan longer.
+    """
+    short = {name for name, each in request.statuses.items() if each.falls_short}
     item = {risks.safeguards[row].id: at for at, row in enumerate(rows.tolist())}
     lacking = {
-        name: [need for need in risks.prerequisites(name) if held.get(need, 1) < 1]
+        name: [need for need in risks.prerequisites(name) if need in short]
         for name, fraction in held.items()
         if fraction
     }

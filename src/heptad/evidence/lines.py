@@ -7,22 +7,26 @@ from itertools import pairwise
 from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.core.id_guessing import IdGuesser
-from heptad.core.names import ControlNames
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.statuses import NAMED, UNSTATED, marks_in, match_status
 from heptad.files.headers import header_key
-from heptad.inputs.claims import NAMED, UNSTATED, Claim, marks_in, match_status
 
 _SEPARATORS = " \t,;|:\"'-–"
 _LONGEST_ID = 40
-_RANGE = re.compile(r"[\d)] *([-–—…]|\.{2,}) *$")
+_RANGE = re.compile(r"[\d)] *([-–—…:]|\.{2,}| to| through| thru) *$", re.IGNORECASE)
 _LONE_DASH = re.compile(r"[,;|\t] *[-–—] *$")
+_AND = re.compile(r"( and| &| \+) *$", re.IGNORECASE)
+_JOINED_NUMBER = re.compile(r"[-_.]\d")
 
 
 class LineReader:
     """Knows the catalogue's families and titles, which tell where one entry ends."""
 
-    def __init__(self, names: ControlNames) -> None:
-        self._names = names
-        self.ids = IdGuesser({name.partition("-")[0] for name in names.active})
+    def __init__(self, context: Context, *, is_lenient: bool = False) -> None:
+        """A lenient reader passes over an id that the catalogue lacks."""
+        self._context, self._names, self._is_lenient = context, context.names, is_lenient
+        self.ids = IdGuesser({name.partition("-")[0] for name in self._names.active})
 
     def claims(self, text: str, place: str) -> Iterator[Claim]:
         """Of one line."""
@@ -34,17 +38,20 @@ class LineReader:
                     f"{place}: {quoted(text[start:])} looks like a range. Name each control, "
                     "with commas between them."
                 )
-            if piece := entry.strip(_SEPARATORS):
-                claim = self._claim(piece, place)
+            piece = (_AND.sub("", entry) if end < len(text) else entry).strip(_SEPARATORS)
+            if piece and (claim := self._claim(piece, place)):
                 is_blank = claim.status == NAMED and _LONE_DASH.search(entry)
                 yield Claim(claim.control, UNSTATED) if is_blank else claim
 
-    def _claim(self, piece: str, place: str) -> Claim:
+    def _claim(self, piece: str, place: str) -> Claim | None:
         for end in range(min(len(piece), _LONGEST_ID), 0, -1):
             control = match_control_id(piece[:end])
             inside_a_word = end < len(piece) and piece[end - 1 : end + 1].isalnum()
-            if control is None or inside_a_word or self._is_tick(control):
+            is_cut = inside_a_word or _JOINED_NUMBER.match(piece[end - piece[:end].endswith(".") :])
+            if control is None or is_cut or self._is_tick(control):
                 continue
+            if self._is_lenient and not self._context.if_known(piece[:end]):
+                return None
             if status := self._status(control, piece[end:]):
                 return Claim(self._names.known(piece[:end], place), status)
         raise InputError(

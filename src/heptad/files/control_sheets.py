@@ -11,7 +11,8 @@ from heptad.files.tables import Table
 
 CONTROL_HEADERS = (
     *("nist control", "nist id", "800-53 control", "control id", "control identifier"),
-    *("control number", "control", "controls", "control ref", "id", "identifier"),
+    *("control number", "control", "controls", "control ref", "control acronym"),
+    *("security control number", "control key", "id", "identifier", "ref id"),
 )
 
 
@@ -20,7 +21,10 @@ def control_rows(table: Table) -> tuple[list[Row], list[str]]:
     rows = [row for row in table.rows if not row["control"].startswith("#")]
     subheadings = [row for row in rows if _is_subheading(row, table)]
     notes = [f"{table.place}: {note}" for note in _passed_over(table, subheadings)]
-    return [row for row in rows if not _is_subheading(row, table)], notes + table.doubts("control")
+    if struck := [row["control"] for row in rows if row.look.struck]:
+        notes.append(f"{table.place}: not read, being struck through: {listing(struck, most=8)}.")
+    kept = [row for row in rows if not (_is_subheading(row, table) or row.look.struck)]
+    return kept, notes + table.doubts("control")
 
 
 def _is_subheading(row: Row, table: Table) -> bool:

@@ -1,0 +1,1 @@
+"""What is really in place: lists, sheets, OSCAL and scans, each read into findings."""

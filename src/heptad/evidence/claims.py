@@ -1,0 +1,72 @@
+"""What one list, sheet or document says of its controls, settled into one status for each."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from heptad.core import findings
+from heptad.core.control_ids import ControlId
+from heptad.core.findings import IMPLEMENTED, PARTIAL
+from heptad.core.names import ControlNames
+from heptad.core.text import listing
+from heptad.evidence.statuses import NAMED, NOT_APPLICABLE, UNSTATED, VERDICT_OF, WEAKNESS
+
+IN_PARTS = "named only by some parts of their statements"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One mention of a control."""
+
+    control: ControlId
+    status: str = NAMED
+    date: str | None = None
+
+
+@dataclass(frozen=True)
+class Settled:
+    """The verdict of one list on one control."""
+
+    control: str
+    verdict: str
+    cause: str
+    """In the list's own terms, such as "planned"."""
+    date: str | None
+
+
+def with_bare_ids_read(claims: list[Claim], notes: list[str]) -> list[Claim]:
+    """An id alone is in place, unless its list marks the controls that are."""
+    statuses = {claim.status for claim in claims}
+    status = UNSTATED if IMPLEMENTED in statuses else IMPLEMENTED
+    bare = listing((str(claim.control) for claim in claims if claim.status == NAMED), most=8)
+    if bare and status == IMPLEMENTED and len(statuses) > 1:
+        notes.append(
+            f"Counted, though others in their list have a status and these do not: {bare}."
+        )
+    return [replace(each, status=status) if each.status == NAMED else each for each in claims]
+
+
+def settle(claims: Iterable[Claim], names: ControlNames) -> list[Settled]:
+    """Where two verdicts differ, the worse stands."""
+    by_control = defaultdict(list)
+    for claim in claims:
+        by_control[str(claim.control), claim.status == WEAKNESS].append(claim)
+    return [
+        Settled(
+            control, *_verdict(control, said, names), max(each.date or "" for each in said) or None
+        )
+        for (control, _), said in by_control.items()
+    ]
+
+
+def _verdict(control: str, claims: list[Claim], names: ControlNames) -> tuple[str, str]:
+    statuses = {claim.status for claim in claims}
+    statuses = statuses - {NOT_APPLICABLE} or statuses
+    cause = f"listed as both {listing(sorted(statuses))}" if len(statuses) > 1 else min(statuses)
+    verdicts = {VERDICT_OF.get(status, findings.UNKNOWN) for status in statuses}
+    for verdict in (findings.WEAKNESS, findings.MISSING, findings.UNKNOWN):
+        if verdict in verdicts:
+            return verdict, cause
+    if not names.is_whole(control, {claim.control.part for claim in claims}):
+        return findings.UNKNOWN, IN_PARTS
+    return PARTIAL if PARTIAL in verdicts else IMPLEMENTED, cause

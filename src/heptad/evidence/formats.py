@@ -1,0 +1,138 @@
+"""Telling by its content what a file is, and handing it to its reader."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from heptad.core.errors import InputError
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.dates import day_of
+from heptad.evidence.listed import LIST_KEYS, listed_claims
+from heptad.evidence.oscal import MODELS
+from heptad.evidence.oscal.from_xml import as_json
+from heptad.evidence.scans import asff, checklists, clouds, hdf, prowler, scuba, xccdf
+from heptad.evidence.scans.results import Scan, field
+from heptad.evidence.sheets.choosing import table_claims
+from heptad.evidence.text_lists import text_claims
+from heptad.files.documents import read_document, with_plain_keys
+from heptad.files.grids import Grid
+from heptad.files.headers import HEADER_WITHIN, header_key
+from heptad.files.reading import InputFile
+from heptad.files.streams import csv_header, csv_records, json_records, opening
+from heptad.files.workbooks import workbook_grids
+from heptad.files.xml_parts import root_name, xml_parts
+
+KINDS = "a list of controls, an OSCAL document or the results of a scan"
+Content = Scan | list[list[Claim]]
+Rows = Iterable[dict[str, str]]
+
+_RECORDS = (
+    (prowler.is_ocsf, prowler.read_ocsf),
+    (asff.is_asff, asff.read_asff),
+    (prowler.is_native, prowler.read_native),
+    (clouds.is_azure, clouds.read_azure),
+)
+_DOCUMENTS = (
+    (scuba.is_scuba, scuba.read_json),
+    (checklists.is_cklb, checklists.read_cklb),
+    (hdf.is_hdf, hdf.read_hdf),
+    (clouds.is_powerpipe, clouds.read_powerpipe_json),
+)
+_TABLES: tuple[tuple[tuple[str, ...], Callable[[Rows], Scan]], ...] = (
+    (("checkid", "status"), prowler.read_csv),
+    (("controlid", "result", "criticality"), scuba.read_csv),
+    (("controlid", "status", "reason", "resource"), clouds.read_powerpipe_csv),
+)
+_JSON = re.compile(r"\{|\[(?![ xX]?\]\s*\w)")
+_SCUBA_POLICY = re.compile(r"\b(MS|GWS)\.[A-Z]+\.\d+\.\d+v")
+
+
+def read_content(file: InputFile, context: Context) -> Content:
+    """A scan, or one list of claims for each sheet."""
+    start = "" if file.is_workbook else opening(file)
+    if start.startswith("<"):
+        return _xml(file, context)
+    if file.suffix in (".json", ".yaml", ".yml") or _JSON.match(start):
+        return _streamed(file) or _document(file, context)
+    tables = _TABLES + (
+        ((("controlid", "result"), scuba.read_csv),) if _SCUBA_POLICY.search(start) else ()
+    )
+    for keys, read in tables:
+        if rows := _rows(file, keys):
+            return read(rows)
+    found = table_claims(file, context)
+    return [list(text_claims(file, context))] if found is None else found
+
+
+def _rows(file: InputFile, keys: tuple[str, ...]) -> Rows | None:
+    if file.is_workbook:
+        return next(filter(None, (_sheet_rows(grid, keys) for grid in workbook_grids(file))), None)
+    header = csv_header(file, keys)
+    return csv_records(file, *header) if header else None
+
+
+def _sheet_rows(grid: Grid, keys: tuple[str, ...]) -> Rows | None:
+    """A scanner's CSV that was saved as a workbook."""
+    for at, (_, cells) in enumerate(grid.lines[:HEADER_WITHIN]):
+        if set(header := list(map(header_key, cells))) >= set(keys):
+            padded = (line + [""] * len(header) for _, line in grid.lines[at + 1 :])
+            return (dict(zip(header, line, strict=False)) for line in padded)
+    return None
+
+
+def _streamed(file: InputFile) -> Scan | None:
+    records = _unwrapped(json_records(file))
+    try:
+        first = next(records, None)
+    except InputError:
+        return None  # It is one large document, or YAML, or the error is told better below.
+    return next((read(chain([first], records)) for fits, read in _RECORDS if fits(first)), None)
+
+
+def _unwrapped(records: Iterable[Any]) -> Iterator[Any]:
+    for record in records:
+        inner = record.get("Findings", record.get("value")) if isinstance(record, dict) else None
+        yield from inner if isinstance(inner, list) else [record]
+
+
+def _document(file: InputFile, context: Context) -> Content:
+    document = read_document(file)
+    for fits, read in _DOCUMENTS if isinstance(document, dict) else ():
+        if fits(document):
+            return read(document)
+    if field(document, "Findings") == []:
+        return asff.read_asff([])
+    document = with_plain_keys(file.name, document)
+    if isinstance(document, list):
+        return [listed_claims(file, document, context)]
+    if {"knowledge", "coverage", "controls"} <= document.keys():  # A plan of our own.
+        return [listed_claims(file, [each["id"] for each in document["controls"]], context)]
+    for key in (key for key in LIST_KEYS if key in document):
+        return [listed_claims(file, document[key], context)]
+    for model in (model for model in MODELS if model in document):
+        return _oscal(file, model, document[model], context)
+    raise _not_known(file)
+
+
+def _xml(file: InputFile, context: Context) -> Content:
+    root = root_name(file)
+    if root in xccdf.ROOTS:
+        return xccdf.read_xccdf(file)
+    if root == "checklist":
+        return checklists.read_ckl(file)
+    for element in list(xml_parts(file, MODELS.keys() & {root})):
+        return _oscal(file, root, as_json(element), context)
+    raise _not_known(file)
+
+
+def _oscal(file: InputFile, model: str, content: Any, context: Context) -> Content:
+    date = day_of(content.get("metadata", {}).get("last-modified"))
+    claims = MODELS[model](file.name, content, context)
+    return [[replace(claim, date=claim.date or date) for claim in claims]]
+
+
+def _not_known(file: InputFile) -> InputError:
+    return InputError(f"{file.name}: this is not {KINDS} that Heptad knows. Give one of those.")

@@ -1,0 +1,51 @@
+"""A heading may be the status of all that stands below it."""
+
+from dataclasses import dataclass, replace
+
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import HAVE, Context
+from heptad.evidence.statuses import NAMED, casts_doubt, worded_status
+from heptad.files.headers import header_key
+
+EVERY_ROW = "If all that it lists is in place, add --column status=none."
+
+
+@dataclass
+class Headings:
+    """Follows a list from top to bottom."""
+
+    context: Context
+    has_statuses: bool = False
+    """Whether each row has its own, so that a heading which is none need not be understood."""
+    status: str | None = None
+
+    def meet(self, text: str, place: str) -> bool:
+        """Take in a heading, and say whether it is a status."""
+        if self.context.option != HAVE or self.context.layout.counts_every_row():
+            return False
+        if status := heading_status(text):
+            self.status = status
+        elif casts_doubt(text) and not self.has_statuses:
+            raise InputError(
+                f"{place}: {quoted(text)} may be a status for the lines below it. Give each "
+                f"control its own status, or keep only those that are in place. {EVERY_ROW}"
+            )
+        elif self.status == IMPLEMENTED:
+            self.status = None
+        return status is not None
+
+    def applied(self, claims: list[Claim]) -> list[Claim]:
+        """What is said of a control itself stands too, and the worse will count."""
+        if self.status is None:
+            return claims
+        is_worse = self.status != IMPLEMENTED
+        below = [replace(c, status=self.status) for c in claims if is_worse or c.status == NAMED]
+        return below + [claim for claim in claims if claim.status != NAMED]
+
+
+def heading_status(text: str) -> str | None:
+    """That of "Not implemented", "Planned controls" or "Gaps"."""
+    key = header_key(text).removeprefix("controls").removesuffix("controls")
+    return worded_status(key) or worded_status(key.removesuffix("s"))

@@ -1,0 +1,63 @@
+"""Lists in JSON or YAML, such as OpenControl's. Their keys are read as a sheet's headers are."""
+
+from functools import lru_cache
+from typing import Any
+
+from heptad.core.errors import InputError
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.lines import LineReader
+from heptad.evidence.sheets.choosing import COLUMNS, claims_of
+from heptad.evidence.sheets.columns import Sheet
+from heptad.files import limits
+from heptad.files.grids import Allowance, Grid
+from heptad.files.headers import find_header
+from heptad.files.reading import InputFile
+from heptad.files.tables import table_of
+
+LIST_KEYS = ("controls", "satisfies")
+
+
+def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim]:
+    """Each entry is an id, or has keys. A mapping leads from ids to statuses."""
+    if isinstance(entries, dict):
+        entries = [
+            {"control": control} | (said if isinstance(said, dict) else {"status": said})
+            for control, said in entries.items()
+        ]
+    if len(entries) > limits.ROWS:
+        raise InputError(f"{file.name}: more than {limits.ROWS:,} entries. Name each control once.")
+    if all(isinstance(entry, str) for entry in entries):
+        reader = LineReader(context)
+        return [claim for entry in entries for claim in reader.claims(entry, file.name)]
+    rows = [_row(file, entry, context) for entry in entries]
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    cells = ([_text(row.get(key)) for key in keys] for row in rows)
+    lines = [(0, keys), *Allowance().filled(file.name, enumerate(cells, 1))]
+    header = find_header(lines[:1], COLUMNS, ["control"])
+    assert header  # Each row has the key `control`.
+    return claims_of(Sheet(table_of(Grid(file.name, lines), header), context))
+
+
+def _row(file: InputFile, entry: Any, context: Context) -> dict[str, Any]:
+    facts = {"control": entry} if isinstance(entry, str) else entry
+    named = (key for key in facts if context.layout.is_column("control", key))
+    key = next(named, None) or _control_key(tuple(facts))
+    if key is None:
+        raise InputError(
+            f"{file.name}: an entry has no key called control or id. Add one, or name it with "
+            "--column control=NAME."
+        )
+    return {"control": facts[key]} | {k: v for k, v in facts.items() if k not in (key, "control")}
+
+
+@lru_cache
+def _control_key(keys: tuple[str, ...]) -> str | None:
+    found = find_header([(0, list(keys))], COLUMNS, ["control"])
+    return keys[found.candidates["control"][0]] if found else None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    return "" if value in (None, [], {}) else str(value).strip()

@@ -1,0 +1,75 @@
+"""Assessment results, and plans of action and milestones."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from heptad.core.findings import IMPLEMENTED
+from heptad.core.text import counted
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.dates import day_of
+from heptad.evidence.oscal.pieces import part_named, properties
+from heptad.evidence.statuses import NOT_IMPLEMENTED, WEAKNESS, match_status
+
+_CONTROL = "impacted-control-id"
+
+
+def result_claims(name: str, document: Any, context: Context) -> Iterator[Claim]:
+    """Each result is one assessment. A later one that speaks of the same part replaces it."""
+    seen: set[object] = set()
+    for result in sorted(
+        document["results"], key=lambda each: str(each.get("start")), reverse=True
+    ):
+        date = day_of(result.get("end") or result.get("start"))
+        claims = [c for each in result.get("findings", []) for c in _finding(each, date, context)]
+        yield from (c for c in claims if (c.control, date) in seen or c.control not in seen)
+        seen.update(key for c in claims for key in (c.control, (c.control, date)))
+        for risk in filter(_is_open, result.get("risks", [])):
+            yield from _weaknesses(properties(risk, _CONTROL), date, context)
+
+
+def _finding(finding: Any, date: str | None, context: Context) -> Iterator[Claim]:
+    target = finding["target"]
+    part = part_named(target["target-id"])
+    is_satisfied = match_status(target["status"]["state"]) == IMPLEMENTED
+    if part is None and not is_satisfied:
+        part = part_named(target["target-id"].partition("_")[0])
+    if context.if_known(str(part or target["target-id"])) and part:
+        built = match_status(target.get("implementation-status", {}).get("state", ""))
+        yield Claim(part, built or IMPLEMENTED if is_satisfied else NOT_IMPLEMENTED, date)
+
+
+def weakness_claims(name: str, document: Any, context: Context) -> Iterator[Claim]:
+    """An item is open unless all its risks are closed. An accepted risk is still a weakness."""
+    date = day_of(document.get("metadata", {}).get("last-modified"))
+    risks = {risk.get("uuid"): risk for risk in document.get("risks", [])}
+    findings = {each.get("uuid"): each for each in document.get("findings", [])}
+    unnamed = 0
+    for risk in filter(_is_open, risks.values()):
+        yield from _weaknesses(properties(risk, _CONTROL), date, context)
+    for item in document["poam-items"]:
+        own = [risks.get(link["risk-uuid"], {}) for link in item.get("related-risks", [])]
+        if own and not any(map(_is_open, own)):
+            yield from _finished(item, date, context)
+            continue
+        related = (findings.get(link["finding-uuid"]) for link in item.get("related-findings", []))
+        named = [each["target"]["target-id"].partition("_")[0] for each in filter(None, related)]
+        named += properties(item, _CONTROL) + properties(item, "control-id")
+        yield from _weaknesses(named, date, context)
+        unnamed += not named and not any(properties(risk, _CONTROL) for risk in own)
+    if unnamed:
+        context.notes.append(f"{name}: {counted(unnamed, 'open item')} with no control id.")
+
+
+def _finished(item: Any, date: str | None, context: Context) -> Iterator[Claim]:
+    """An item of our own export is the whole work on its controls, and not one weakness in them."""
+    for control in filter(None, map(context.if_known, properties(item, "implements-control"))):
+        yield Claim(control, IMPLEMENTED, date)
+
+
+def _is_open(risk: Any) -> bool:
+    return bool(risk.get("status", "open").strip().lower() != "closed")
+
+
+def _weaknesses(ids: list[str], date: str | None, context: Context) -> Iterator[Claim]:
+    return (Claim(control, WEAKNESS, date) for control in filter(None, map(context.if_known, ids)))

@@ -1,0 +1,107 @@
+"""System security plans and component definitions: how each control is implemented."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+from heptad.core.control_ids import ControlId, catalogue_order
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED
+from heptad.core.text import listing
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.oscal.pieces import part_named, properties
+from heptad.evidence.statuses import NAMED, UNSTATED, match_status
+
+_UNBUILT = "left to a component that is not in operation"
+_UNKNOWN_WORD = "given a status that is not known"
+
+
+def plan_claims(name: str, plan: Any, context: Context) -> Iterator[Claim]:
+    """A component that is not operational implements nothing."""
+    components = plan.get("system-implementation", {}).get("components", [])
+    _check_version(name, components)
+    unbuilt = {
+        each.get("uuid")
+        for each in components
+        if each.get("status", {}).get("state", "operational").strip().lower() != "operational"
+    }
+    return _claims(name, [plan["control-implementation"]], unbuilt, context)
+
+
+def component_claims(name: str, definition: Any, context: Context) -> Iterator[Claim]:
+    """Of its components and its capabilities."""
+    _check_version(name, components := definition.get("components", []))
+    if imported := [quoted(i["href"]) for i in definition.get("import-component-definitions", [])]:
+        context.notes.append(
+            f"{name} imports {listing(imported, 3)}, and Heptad fetches nothing. Give those too."
+        )
+    parts = (*components, *definition.get("capabilities", []))
+    found = [each for part in parts for each in part.get("control-implementations", [])]
+    return _claims(name, found, (), context)
+
+
+def _check_version(name: str, components: object) -> None:
+    if isinstance(components, dict):
+        raise InputError(
+            f"{name}: this is a draft of OSCAL from before 1.0. Convert it with NIST's upgrade "
+            "tools."
+        )
+
+
+def _claims(
+    name: str, implementations: list[Any], unbuilt: Collection[str], context: Context
+) -> Iterator[Claim]:
+    """What is described and has no status counts, unless the document gives statuses elsewhere."""
+    claims = [
+        claim
+        for each in implementations
+        for requirement in each["implemented-requirements"]
+        if (control := context.if_known(requirement["control-id"]))
+        for claim in _requirement(control, requirement, unbuilt)
+    ]
+    has_statuses = any(claim.status not in (NAMED, UNSTATED, _UNBUILT) for claim in claims)
+    described = {str(claim.control) for claim in claims if claim.status == NAMED}
+    if described and not has_statuses:
+        context.notes.append(
+            f"{name} gives no statuses, so what it describes is read as implemented: "
+            f"{listing(sorted(described, key=catalogue_order), most=8)}."
+        )
+    status = UNSTATED if has_statuses else IMPLEMENTED
+    return (replace(c, status=status) if c.status == NAMED else c for c in claims)
+
+
+def _requirement(control: ControlId, requirement: Any, unbuilt: Collection[str]) -> list[Claim]:
+    own, statements = _statuses(requirement, unbuilt), requirement.get("statements", [])
+    claims = [Claim(control, status) for status in own]
+    if (
+        not own
+        and _is_described(requirement)
+        and (requirement.get("by-components") or not statements)
+    ):
+        claims.append(Claim(control))
+    for statement in statements:
+        part = part_named(statement["statement-id"])
+        if part is None or str(part) != str(control):
+            part = replace(control, part="of someone else's")
+        said = _statuses(statement, unbuilt) or [NAMED] * (not own and _is_described(statement))
+        claims += (Claim(part, status) for status in said)
+    return claims or [Claim(control, UNSTATED)]
+
+
+def _is_described(part: Any) -> bool:
+    return any(each.get("description") for each in (part, *part.get("by-components", [])))
+
+
+def _statuses(part: Any, unbuilt: Collection[str]) -> list[str]:
+    """OSCAL puts the status on a component, and FedRAMP in a property."""
+    found = []
+    for holder in (part, *part.get("by-components", [])):
+        words = properties(holder, "implementation-status")
+        if "implementation-status" in holder:
+            words.append(holder["implementation-status"]["state"])
+        said = [match_status(word) or _UNKNOWN_WORD for word in words]
+        if holder.get("component-uuid", "") in unbuilt and set(said) <= {IMPLEMENTED}:
+            said = [_UNBUILT]
+        found += said
+    return found

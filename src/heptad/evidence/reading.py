@@ -1,0 +1,133 @@
+"""From what a user gives, to findings and to notes on what does not count."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import PureWindowsPath
+
+from heptad.core.control_ids import catalogue_order
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED, PARTIAL, VERDICTS, ControlFinding
+from heptad.core.text import listing, printable
+from heptad.evidence.claims import Claim, Settled, settle, with_bare_ids_read
+from heptad.evidence.context import Context
+from heptad.evidence.dates import day_of
+from heptad.evidence.formats import KINDS, read_content
+from heptad.evidence.lines import LineReader
+from heptad.evidence.scans.results import Links, Scan, scan_findings
+from heptad.evidence.statuses import NAMED
+from heptad.files.documents import expecting
+from heptad.files.reading import InputFile
+
+TYPED = "typed"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Of one file, or one piece of typed text."""
+
+    name: str
+    findings: list[ControlFinding]
+    settled: list[Settled]
+    scanner: str | None = None
+
+
+def read_findings(
+    item: str | InputFile | ControlFinding, links: Links, context: Context
+) -> Reading:
+    """Notes go to the context."""
+    if isinstance(item, ControlFinding):
+        return Reading(item.source, [_checked(item, context)], [])
+    if isinstance(item, str):
+        return _stated(TYPED, [_typed(item, context)], context)
+    with expecting(item, KINDS):
+        content = read_content(item, context)
+        if isinstance(content, Scan):
+            found = scan_findings(item.name, content, links, context)
+            return Reading(item.name, found, [], content.scanner)
+    context.finish(item.name, any(content))
+    return _stated(item.name, content, context)
+
+
+def read_named(items: Iterable[str | InputFile], context: Context) -> Reading:
+    """For --include and --exclude. A planned control can well be either."""
+    claims: list[Claim] = []
+    for item in items:
+        if isinstance(item, str):
+            claims += _typed(item, context)
+            continue
+        with expecting(item, KINDS):
+            content = read_content(item, context)
+        if isinstance(content, Scan):
+            raise InputError(f"{item.name}: a scan says what is in place. Give it to --have.")
+        context.finish(item.name, any(content))
+        claims += (claim for each in content for claim in each)
+    stated = dict.fromkeys(str(c.control) for c in claims if c.status not in (NAMED, IMPLEMENTED))
+    if stated:
+        context.notes.append(
+            f"{context.option}: A status does not matter here, so these count too: "
+            f"{listing(stated, 8)}."
+        )
+    return _stated(TYPED, [[Claim(each.control) for each in claims]], context)
+
+
+def _typed(text: str, context: Context) -> list[Claim]:
+    reader = LineReader(context)
+    return [claim for line in text.splitlines() for claim in reader.claims(line, context.option)]
+
+
+def _stated(name: str, lists: list[list[Claim]], context: Context) -> Reading:
+    notes: list[str] = []
+    settled = [s for each in lists for s in settle(with_bare_ids_read(each, notes), context.names)]
+    withdrawn = {each.control for each in settled} & context.names.withdrawn.keys()
+    notes += _withdrawals(sorted(withdrawn, key=catalogue_order), context)
+    context.notes += (f"{context.option}: {note}" for note in notes)
+    settled = [each for each in settled if each.control not in withdrawn]
+    grouped = defaultdict(set)
+    for each in settled:
+        grouped[each.verdict, each.date].add(each.control)
+    source = printable(PureWindowsPath(name).name)
+    findings = [
+        ControlFinding(tuple(sorted(controls, key=catalogue_order)), verdict, source, date)
+        for (verdict, date), controls in grouped.items()
+    ]
+    return Reading(name, findings, settled)
+
+
+def _withdrawals(controls: list[str], context: Context) -> Iterator[str]:
+    if len(controls) > 3:
+        yield f"Ignored, being withdrawn: {listing(controls, most=8)}."
+        return
+    for control in controls:
+        yield f"{context.names.withdrawal(control)} It is ignored; name what replaced it."
+
+
+def _checked(finding: ControlFinding, context: Context) -> ControlFinding:
+    """One that a program hands back."""
+    if finding.verdict not in VERDICTS or not 1 <= finding.count <= 10**9 or not finding.controls:
+        raise InputError(
+            f"{context.option}: the finding from {quoted(finding.source)} cannot be used. Give it "
+            "controls, a count of 1 or more, and the verdict "
+            f"{listing(VERDICTS, conjunction='or')}."
+        )
+    controls = {context.names.whole_control(each, context.option) for each in finding.controls}
+    return replace(
+        finding,
+        controls=tuple(sorted(controls, key=catalogue_order)),
+        source=printable(finding.source) or TYPED,
+        date=day_of(finding.date),
+        check=printable(finding.check or "") or None,
+        asset=printable(finding.asset or "") or None,
+    )
+
+
+def causes(readings: Iterable[Reading], counted: Iterable[str]) -> Iterator[str]:
+    """Why the controls that people wrote of do not count."""
+    left_out, counted = defaultdict(set), set(counted)
+    for each in (each for reading in readings for each in reading.settled):
+        if each.control not in counted and each.cause not in (IMPLEMENTED, PARTIAL):
+            left_out[f"Not counted, being {each.cause}"].add(each.control)
+        elif each.verdict == PARTIAL != each.cause:
+            left_out[f"The worse stands, being {each.cause}"].add(each.control)
+    for cause, controls in left_out.items():
+        yield f"{cause}: {listing(sorted(controls, key=catalogue_order), 12)}."

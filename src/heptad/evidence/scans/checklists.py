@@ -1,0 +1,47 @@
+"""STIG checklists: .ckl in XML, and .cklb in JSON."""
+
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from heptad.evidence.scans.results import Result, Scan, field, text, verdict_words
+from heptad.files.reading import InputFile
+from heptad.files.xml_parts import xml_parts
+
+_NAME = "STIG checklist"
+_VERDICTS = verdict_words(passed="notafinding", failed="open", unknown="notapplicable notreviewed")
+
+
+def read_ckl(file: InputFile) -> Scan:
+    """Each VULN lists its facts as pairs."""
+    return Scan(_NAME, _VERDICTS, map(_result, xml_parts(file, ("vuln",))))
+
+
+def _result(rule: Element) -> Result:
+    facts = [
+        (each.findtext("vuln_attribute", "").strip().lower(), each.findtext("attribute_data", ""))
+        for each in rule.iterfind("stig_data")
+    ]
+    ccis = (
+        cci for name, value in facts if name == "cci_ref" for cci in value.replace(",", " ").split()
+    )
+    return Result(dict(facts).get("vuln_num", "").strip(), rule.findtext("status", ""), tuple(ccis))
+
+
+def is_cklb(document: Any) -> bool:
+    """It holds some STIGs, each with its rules."""
+    return isinstance(field(document, "stigs"), list)
+
+
+def read_cklb(document: Any) -> Scan:
+    """As STIG Viewer 3 writes it."""
+    results = (
+        Result(
+            text(rule, "group_id") or text(rule, "rule_id"),
+            text(rule, "status"),
+            tuple(map(str, field(rule, "ccis") or ())),
+            time=text(rule, "updatedAt"),
+        )
+        for stig in field(document, "stigs")
+        for rule in field(stig, "rules") or ()
+    )
+    return Scan(_NAME, _VERDICTS, results)

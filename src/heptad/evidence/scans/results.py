@@ -1,0 +1,148 @@
+"""The results of a scan, counted and linked to controls."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from heptad.core.control_ids import catalogue_order, match_control_id
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import ControlFinding
+from heptad.core.text import counted, listing, printable
+from heptad.evidence.context import Context
+from heptad.evidence.dates import day_of
+from heptad.files.headers import header_key
+
+Links = Callable[[str], Iterable[str]]
+"""From the id of a check or a CCI to the controls that it bears on."""
+_DISTINCT = 200_000
+
+
+class Result(NamedTuple):
+    """One check on one asset, in the scanner's own words."""
+
+    check: str
+    word: str
+    references: tuple[str, ...] = ()
+    """The controls and CCIs that the file gives for it."""
+    asset: str = ""
+    """Its kind."""
+    time: str = ""
+    is_cut: bool = False
+    """Whether the file had no room for all its references."""
+
+
+@dataclass(frozen=True)
+class Scan:
+    """One file."""
+
+    scanner: str
+    verdicts: Mapping[str, str]
+    """By the key of each word that its format has."""
+    results: Iterable[Result]
+
+
+def verdict_words(**words: str) -> dict[str, str]:
+    """From the words of each verdict, to the verdict of each word."""
+    return {word: verdict for verdict, text in words.items() for word in text.split()}
+
+
+def field(record: Any, *path: str) -> Any:
+    """A value deep in a record, whatever the case of its keys. None where there is none."""
+    for key in path:
+        if isinstance(record, list):
+            record = record[0] if record else None
+        if not isinstance(record, dict):
+            return None
+        if key in record:
+            record = record[key]
+        else:
+            record = next((v for k, v in record.items() if _key(k) == _key(key)), None)
+    return record
+
+
+def text(record: Any, *path: str) -> str:
+    """The same, as text."""
+    value = field(record, *path)
+    return "" if value is None else str(value).strip()
+
+
+_key = lru_cache(maxsize=1024)(header_key)
+
+
+def scan_findings(name: str, scan: Scan, links: Links, context: Context) -> list[ControlFinding]:
+    """One finding for each check, verdict and kind of asset."""
+    tally: Counter[Result] = Counter()
+    for result in scan.results:
+        tally[result._replace(time=result.time[:10])] += 1
+        if len(tally) > _DISTINCT:
+            raise InputError(f"{name}: more than {_DISTINCT:,} different checks. Split the file.")
+    counts: Counter[tuple[tuple[str, ...], str, str, str]] = Counter()
+    dates: dict[str, str] = {}
+    unlinked: set[str] = set()
+    withdrawn: set[str] = set()
+    for result, count in tally.items():
+        if (verdict := scan.verdicts.get(_key(result.word))) is None:
+            raise InputError(
+                f"{name}, check {quoted(result.check)}: {quoted(result.word)} is not a verdict of "
+                f"{scan.scanner}. Export the file again, or remove that finding."
+            )
+        linked = _controls(result, links)
+        withdrawn |= linked & context.names.withdrawn.keys()
+        check = _anonymous(result.check)
+        dates[check] = max(dates.get(check, ""), day_of(result.time) or "")
+        if controls := tuple(sorted(linked & context.names.active, key=catalogue_order)):
+            counts[controls, verdict, check, _anonymous(result.asset)] += count
+        else:
+            unlinked.add(check)
+    if any(result.is_cut for result in tally):
+        context.notes.append(
+            f"{name}: some lists of controls are cut short, as Prowler's ASFF has them, so a "
+            "failure may be missed. Its OCSF and CSV are whole."
+        )
+    context.notes += _notes(name, scan, len(dates), unlinked, withdrawn)
+    return [
+        ControlFinding(
+            ids, verdict, scan.scanner, dates[check] or None, check or None, asset or None, n
+        )
+        for (ids, verdict, check, asset), n in sorted(counts.items())
+    ]
+
+
+def _controls(result: Result, links: Links) -> set[str]:
+    """The controls that the file names; else those of its CCIs; else those of its check."""
+    own = {str(c) for c in map(_control, result.references) if c}
+    own = own or {c for each in result.references if each.startswith("CCI") for c in links(each)}
+    return own or set(links(result.check))
+
+
+@lru_cache(maxsize=8192)
+def _control(reference: str) -> object:
+    found = match_control_id(reference)
+    return found if found and len(found.family) == 2 else None
+
+
+def _anonymous(name: str) -> str:
+    """Of an ARN or a path only the end is kept, and no number as long as an account's."""
+    return printable(re.sub(r"(?<![\w-])\d{12}(?!\d)", "account", name.rpartition("/")[2]))[:200]
+
+
+def _notes(
+    name: str, scan: Scan, checks: int, unlinked: set[str], withdrawn: set[str]
+) -> list[str]:
+    notes = []
+    if not checks:
+        notes.append(f"{name}: it holds no results of {scan.scanner}.")
+    elif len(unlinked) == checks:
+        notes.append(
+            f"{name}: its {counted(checks, 'check')} map to no control of NIST SP 800-53, so it "
+            "changes nothing. Scan again with that framework turned on."
+        )
+    elif unlinked:
+        notes.append(f"{name}: {len(unlinked):,} of its {checks:,} checks map to no control.")
+    if withdrawn:
+        named = listing(sorted(withdrawn, key=catalogue_order), most=6)
+        notes.append(f"{name}: its links to withdrawn controls are ignored: {named}.")
+    return notes

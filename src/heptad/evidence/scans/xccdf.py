@@ -1,0 +1,42 @@
+"""XCCDF results, alone or within an ARF report, as OpenSCAP and SCC write them."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from heptad.evidence.scans.results import Result, Scan, verdict_words
+from heptad.files.reading import InputFile
+from heptad.files.xml_parts import xml_parts
+
+ROOTS = ("benchmark", "testresult", "asset-report-collection")
+_VERDICTS = verdict_words(
+    passed="pass fixed",
+    failed="fail",
+    unknown="error unknown notapplicable notchecked informational",
+)
+
+
+def read_xccdf(file: InputFile) -> Scan:
+    """The rules come before the results, and may hold references that those lack."""
+    return Scan("XCCDF results", _VERDICTS, _results(file))
+
+
+def _results(file: InputFile) -> Iterator[Result]:
+    rules: dict[str, tuple[str, ...]] = {}
+    for part in xml_parts(file, ("rule", "rule-result")):
+        if part.tag == "rule":
+            rules[part.get("id", "")] = _references(part)
+        elif (word := part.findtext("result", "").strip()).lower() != "notselected":
+            rule = part.get("idref", "")
+            references = tuple(dict.fromkeys(_references(part) + rules.get(rule, ())))
+            yield Result(rule.rpartition("_rule_")[2], word, references, time=part.get("time", ""))
+
+
+def _references(part: Element) -> tuple[str, ...]:
+    cited = (
+        (each, (each.text or "").strip()) for each in part if each.tag in ("ident", "reference")
+    )
+    return tuple(
+        text
+        for each, text in cited
+        if text.startswith("CCI-") or "800-53" in each.get("href", each.get("system", ""))
+    )

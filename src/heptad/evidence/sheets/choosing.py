@@ -1,0 +1,73 @@
+"""Which sheets of a file are read."""
+
+from heptad.core.errors import InputError, quoted
+from heptad.core.text import listing
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import HAVE, Context
+from heptad.evidence.headings import heading_status
+from heptad.evidence.sheets.columns import STATUS_HEADERS, Sheet
+from heptad.evidence.sheets.rows import sheet_claims
+from heptad.evidence.sheets.weaknesses import weakness_claims
+from heptad.files.control_sheets import CONTROL_HEADERS
+from heptad.files.grids import Grid
+from heptad.files.headers import Columns
+from heptad.files.reading import InputFile
+from heptad.files.tables import HeaderNotFoundError, Table, header_above_ids, read_tables
+
+COLUMNS: Columns = {
+    "control": CONTROL_HEADERS,
+    "enhancement": (),
+    "part": (),
+    "status": STATUS_HEADERS,
+}
+
+
+def table_claims(file: InputFile, context: Context) -> list[list[Claim]] | None:
+    """One list for each sheet that is read. None for text with no header, which may be a list."""
+    found = _tables(file, context, COLUMNS)
+    if found is None and (header := header_above_ids(file)):
+        found = _tables(file, context, {**COLUMNS, "control": (header,)})
+    if found is None:
+        if file.is_workbook:
+            raise InputError(
+                f"{file.name}: no row names the column control. Add a header row, or name that "
+                "column with --column control=NAME."
+            )
+        return None
+    sheets = [Sheet(table, context) for table in found[0]]
+    chosen = _chosen(file, sheets, context)
+    passed = [s.table.sheet for s in sheets if s not in chosen] + [g.name for g in found[1]]
+    if passed:
+        context.notes.append(
+            f"{file.name}: not read, though they name controls: {listing(map(quoted, passed), 4)}. "
+            "To read one, name it with --sheet."
+        )
+    return list(map(claims_of, chosen))
+
+
+def claims_of(sheet: Sheet) -> list[Claim]:
+    """Of one sheet."""
+    is_poam = sheet.lists_weaknesses and sheet.context.option == HAVE
+    return list(weakness_claims(sheet) if is_poam else sheet_claims(sheet))
+
+
+def _tables(
+    file: InputFile, context: Context, columns: Columns
+) -> tuple[list[Table], list[Grid]] | None:
+    try:
+        return read_tables(file, columns, ["control"], context.layout)
+    except HeaderNotFoundError:
+        return None
+
+
+def _chosen(file: InputFile, sheets: list[Sheet], context: Context) -> list[Sheet]:
+    """Every sheet that holds verdicts is read, and the worse verdict stands."""
+    telling = [
+        sheet
+        for sheet in (sheets if context.option == HAVE else ())
+        if sheet.has_verdicts or sheet.lists_weaknesses or heading_status(sheet.table.sheet)
+    ]
+    if telling or len(sheets) == 1:
+        return telling or sheets
+    names = listing((quoted(sheet.table.sheet) for sheet in sheets), most=6)
+    raise InputError(f"{file.name}: the sheets {names} each list controls. Name one with --sheet.")

@@ -1,0 +1,41 @@
+"""POA&M workbooks. An item that is open is a weakness; one that is closed proves nothing."""
+
+import re
+from collections.abc import Iterator
+
+from heptad.core.text import counted
+from heptad.evidence.claims import Claim
+from heptad.evidence.dates import day_of
+from heptad.evidence.lines import LineReader
+from heptad.evidence.sheets.columns import Sheet
+from heptad.evidence.sheets.rows import cell
+from heptad.evidence.statuses import WEAKNESS
+from heptad.files.headers import header_key
+
+_CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
+_ID = re.compile(r"[A-Za-z]+\W?_?\d+(?: ?\(\d+\)|[._-]\d+)?")
+
+
+def weakness_claims(sheet: Sheet) -> Iterator[Claim]:
+    """FedRAMP keeps closed items on a sheet of their own, and eMASS gives each a status."""
+    context, ids = sheet.context, LineReader(sheet.context).ids
+    dates = sheet.called("statusdate", "originaldetectiondate")
+    closed = unnamed = 0
+    for row in sheet.rows:
+        states = {header_key(cell(row, at)) for at in sheet.called("status", "state")} - {""}
+        is_closed = states <= set(_CLOSED) if states else "closed" in sheet.table.sheet.lower()
+        text = row["control"]
+        named = [found[0] for at in ids.starts(text) if (found := _ID.match(text, at))]
+        closed += is_closed and bool(named)
+        unnamed += not is_closed and not named
+        date = max((day_of(cell(row, at)) or "" for at in dates), default="") or None
+        for control in filter(None, map(context.if_known, named if not is_closed else ())):
+            yield Claim(control, WEAKNESS, date)
+    if closed:
+        context.notes.append(
+            f"{sheet.table.place}: {counted(closed, 'closed item')}, which put no control in place."
+        )
+    if unnamed:
+        context.notes.append(
+            f"{sheet.table.place}: passed over {counted(unnamed, 'row')} with no control."
+        )

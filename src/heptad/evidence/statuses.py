@@ -1,0 +1,102 @@
+"""The words and marks that say whether a control is in place."""
+
+import re
+from functools import lru_cache
+
+from heptad.core import findings
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED, PARTIAL
+from heptad.core.yes_no import NO, YES
+from heptad.files.headers import header_key
+
+NAMED = "named"
+"""Of an id that stands alone. What that means depends on the rest of its list."""
+UNSTATED = "without a status"
+NOT_IMPLEMENTED = "not implemented"
+NOT_APPLICABLE = "not applicable"
+WEAKNESS = "an open weakness"
+VERDICT_OF = {
+    IMPLEMENTED: IMPLEMENTED,
+    PARTIAL: PARTIAL,
+    "planned": findings.MISSING,
+    NOT_IMPLEMENTED: findings.MISSING,
+    WEAKNESS: findings.WEAKNESS,
+}
+"""Any other status says nothing either way."""
+
+_MARKS = dict.fromkeys("✓✔✅☑", IMPLEMENTED) | dict.fromkeys("✗✘✕✖❌☐", NOT_IMPLEMENTED)
+_WORDS = {
+    IMPLEMENTED: f"""{" ".join(YES)} fullyimplemented inplace alreadyinplace done complete completed
+        inherited pass passed satisfied compliant fullycompliant met effective active automated
+        inherentlymet operational""",
+    PARTIAL: """partially partly partiallyimplemented partlyimplemented partiallyinplace inprogress
+        started partiallycompliant partiallysatisfied partiallymet partiallyeffective partlydone""",
+    "planned": "plan scheduled todo pending backlog onhold underdevelopment",
+    NOT_IMPLEMENTED: f"""{" ".join(NO)} notstarted notinplace missing notdone notyet fail failed
+        none notyetimplemented otherthansatisfied notsatisfied noncompliant notcompliant notmet
+        unmet doesnotmeet ineffective noteffective inactive deprecated gap open incomplete""",
+    NOT_APPLICABLE: "na",
+    "met by an alternative": "alternative alternativeimplementation compensating",
+    "not assessed": "unknown unassessed notreviewed nottested untested tbd undefined",
+}
+_STATUSES = {
+    word: status
+    for status, words in _WORDS.items()
+    for word in (header_key(status), *words.split())
+}
+_PERCENT = re.compile(r"(100|\d\d?)(?:[.,]\d+)? ?%")
+_DOUBT = re.compile(
+    r"\b(not?|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*|deficien\w+|fail\w*"
+    r"|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)|pending|outstanding|open"
+    r"|backlog|roadmap|later|future|next|needed|wish\w*|in.progress|incomplete|soon|exclu\w+)\b|n['’]t\b",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=4096)
+def match_status(text: str) -> str | None:
+    """The status that words or a mark mean, or None. Where there are both, they must agree.
+
+    >>> [match_status(text) for text in ("Other Than Satisfied", "[x]", "60%", "done?")]
+    ['not implemented', 'implemented', 'partial', None]
+    """
+    if found := _PERCENT.fullmatch(text.strip()):
+        return (NOT_IMPLEMENTED, PARTIAL, IMPLEMENTED)[int(found[1]) // 50]
+    words, mark = header_key(text), marks_in(text)
+    said = {_STATUSES.get(words)} if words else set()
+    if mark := mark.strip("[]") if words else mark:
+        said.add(NOT_IMPLEMENTED if mark == "[]" else _MARKS.get(mark))
+    return said.pop() if len(said) == 1 else None
+
+
+def marks_in(text: str) -> str:
+    """What is neither a word nor plain punctuation: a tick, say, or a question mark."""
+    return re.sub(r"[\w\s,;|:\"'’.()/&*—–\ufe0f]|-(?!\d)", "", text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell says nothing."""
+    return not text.strip(" -–—")
+
+
+def parse_status(text: str, place: str) -> str:
+    """A status; an empty one is kept apart, since it promises nothing."""
+    status = UNSTATED if is_blank(text) else match_status(text)
+    if status is None:
+        raise InputError(
+            f"{place}: {quoted(text)} is not a status. "
+            "Use implemented, partial, planned, not implemented or not applicable."
+        )
+    return status
+
+
+def worded_status(text: str) -> str | None:
+    """A status that needs no header to be understood, as "yes", "x" and "none" do."""
+    key = header_key(text)
+    is_vague = key.isdigit() or key in (*YES, *NO, "na", "none", "plan") or len(text) > 40
+    return None if is_vague else match_status(text)
+
+
+def casts_doubt(text: str) -> bool:
+    """Whether a heading or a remark may say that something is not in place."""
+    return bool(_DOUBT.search(text.replace("_", " ")))

@@ -1,0 +1,60 @@
+"""Text files: ids with perhaps a status, under headings, with check boxes and remarks."""
+
+import re
+from collections.abc import Iterator
+
+from heptad.core.errors import quoted
+from heptad.core.findings import IMPLEMENTED
+from heptad.evidence.claims import Claim
+from heptad.evidence.context import Context
+from heptad.evidence.headings import Headings, heading_status
+from heptad.evidence.lines import LineReader
+from heptad.evidence.statuses import NAMED, NOT_IMPLEMENTED, casts_doubt, worded_status
+from heptad.files.grids import bounded_text
+from heptad.files.reading import InputFile
+
+_BULLET = re.compile(r"^(?:[-*•+\s]+|\d{1,3}[.)]\s+)")
+_BOX = re.compile(r"\[([ xX]?)\]|[✓✔✅☑✗✘✕✖❌☐]")
+
+
+def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
+    """An id that the catalogue lacks is an error, since someone typed it."""
+    reader, headings, has_begun = LineReader(context), Headings(context), False
+    lines = bounded_text(file).split("\n")
+    for number, line in enumerate(lines, 1):
+        place = f"{file.name}, line {number}" if len(lines) > 1 else file.name
+        text, _, remark = (part.strip() for part in line.partition("#"))
+        text = _BULLET.sub("", text)
+        is_heading = not has_begun or text.endswith(":") or heading_status(text)
+        if not text:
+            if remark and not reader.ids.mentions(remark):
+                headings.meet(remark.lstrip("# "), place)
+        elif is_heading and not reader.ids.mentions(text):
+            if not headings.meet(text, place):
+                context.notes.append(
+                    f"{place}: {quoted(text)} has no control id, and is read as a title."
+                )
+        else:
+            has_begun = True
+            yield from headings.applied(with_remark(_boxed(text, place, reader), remark))
+
+
+def _boxed(text: str, place: str, reader: LineReader) -> list[Claim]:
+    if not (box := _BOX.match(text)):
+        return list(reader.claims(text, place))
+    status = IMPLEMENTED if box[0] in ("[x]", "[X]", *"✓✔✅☑") else NOT_IMPLEMENTED
+    return with_status(list(reader.claims(text[box.end() :], place)), [status])
+
+
+def with_status(claims: list[Claim], statuses: list[str]) -> list[Claim]:
+    """What is said beside an id stands together with what its row says."""
+    stated = [Claim(each.control, status) for each in claims for status in statuses]
+    return stated + [each for each in claims if each.status != NAMED or not statuses]
+
+
+def with_remark(claims: list[Claim], remark: str) -> list[Claim]:
+    """What follows a # can lower a status, and never raises one."""
+    status = worded_status(remark)
+    if status is None and casts_doubt(remark):
+        status = "in doubt by a remark"
+    return with_status(claims, [status]) if status and status != IMPLEMENTED else claims

@@ -1,0 +1,150 @@
+"""Reading a file piece by piece, since a scan can be far larger than any other input."""
+
+import csv
+import gzip
+import io
+import json
+import os
+import re
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+
+from heptad.core.errors import InputError
+from heptad.files import limits
+from heptad.files.documents import too_deep
+from heptad.files.grids import DELIMITERS
+from heptad.files.headers import header_key
+from heptad.files.reading import InputFile, TooLargeError, check_size, too_large
+
+_CHUNK = 2**20
+_OPENING = 2**16
+_TITLE_LINES = 20
+_LIST_OPENS = re.compile(r'\s*(?P<wrapped>\{\s*"(?:findings|value)"\s*:\s*)?\[', re.IGNORECASE)
+_BETWEEN = re.compile(r"[\s,\x1a]*")
+
+
+class LargeFile(InputFile):
+    """A file beyond the usual limit. `data` is only its opening, and it has no `text`."""
+
+    def stream(self) -> BinaryIO:
+        with Path(self.name).open("rb") as stream:
+            is_packed = stream.read(2) == b"\x1f\x8b"
+        return cast(BinaryIO, (gzip.open if is_packed else open)(self.name, "rb"))
+
+    def text(self) -> str:
+        raise too_large(self.name)
+
+
+def open_any_size(path: str | os.PathLike[str]) -> InputFile:
+    """For a file that may be a scan."""
+    try:
+        return InputFile.open(path)
+    except TooLargeError:
+        if not Path(path).is_file():
+            raise
+        with LargeFile(str(path), b"").stream() as stream:
+            file = LargeFile(str(path), stream.read(_OPENING))
+        if file.is_workbook:
+            raise
+        return file
+
+
+def opening(file: InputFile) -> str:
+    """Enough of the text to tell what kind of file it is."""
+    text = file.data[:_OPENING].decode(file.wide_encoding() or "utf-8", "replace")
+    return text.lstrip("\ufeff").lstrip()
+
+
+@contextmanager
+def _text(file: InputFile) -> Iterator[io.TextIOWrapper]:
+    """Only ids and verdicts are taken from a stream, so a letter that is garbled does no harm."""
+    try:
+        with io.TextIOWrapper(file.stream(), file.wide_encoding() or "utf-8", "replace") as text:
+            yield text
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{file.name}: it cannot be read to its end. Copy it again.") from None
+
+
+def chunks(file: InputFile) -> Iterator[str]:
+    """The text, without what comes before its first character."""
+    with _text(file) as text:
+        total, has_begun = 0, False
+        while chunk := text.read(_CHUNK):
+            check_size(file.name, total := total + len(chunk), limits.SCAN_BYTES)
+            chunk = chunk if has_begun else chunk.lstrip("\ufeff").lstrip()
+            has_begun = has_begun or bool(chunk)
+            yield chunk
+
+
+def json_records(file: InputFile) -> Iterator[Any]:
+    """The items of a JSON array, which may be under a first key `Findings`, or of JSON Lines."""
+    pieces, decode = chunks(file), json.JSONDecoder().raw_decode
+    text = next(pieces, "")
+    opened = _LIST_OPENS.match(text)
+    at, number = opened.end() if opened else 0, 1
+    while True:
+        at = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]
+        if opened and text[at : at + 1] == "]":
+            _check_end(file, text[at + 1 :] + next(pieces, ""), bool(opened["wrapped"]))
+            return
+        try:
+            record, at = decode(text, at)
+        except RecursionError:
+            raise too_deep(file.name) from None
+        except ValueError:
+            if len(text) - at < limits.RECORD_BYTES and (more := next(pieces, None)) is not None:
+                text, at = text[at:] + more, 0
+                continue
+            if not opened and at == len(text):
+                return
+            raise InputError(
+                f"{file.name}, finding {number}: not valid JSON, or cut short. Export it again."
+            ) from None
+        number += 1
+        yield record
+
+
+def _check_end(file: InputFile, rest: str, is_wrapped: bool) -> None:
+    if "[" in rest or "{" in rest or not (is_wrapped or _BETWEEN.fullmatch(rest)):
+        raise InputError(
+            f"{file.name}: more follows its list of findings. Give each list as a file of its own."
+        )
+
+
+def csv_header(file: InputFile, needed: Collection[str]) -> tuple[int, str] | None:
+    """The line of the header that has some keys, and its delimiter."""
+    with _text(file) as text:
+        lines = text.read(_OPENING).split("\n")[:_TITLE_LINES]
+    for number, line in enumerate(lines):
+        for delimiter in DELIMITERS:
+            if set(map(header_key, line.split(delimiter))) >= set(needed):
+                return number, delimiter
+    return None
+
+
+def csv_records(file: InputFile, header: int, delimiter: str) -> Iterator[dict[str, str]]:
+    """Each row below the header, by the keys of its columns."""
+    with _text(file) as text:
+        lines = islice(_bounded(file, text), header, None)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            keys = list(map(header_key, next(reader)))
+            for cells in filter(any, reader):
+                if len(cells) < len(keys) - keys.count("") or any(cells[len(keys) :]):
+                    raise csv.Error("its cells do not match the header")
+                yield dict(zip(keys, chain(cells, [""] * len(keys)), strict=False))
+        except csv.Error as error:
+            raise InputError(
+                f"{file.name}, line {header + reader.line_num}: {error}. Export it again."
+            ) from None
+
+
+def _bounded(file: InputFile, text: io.TextIOWrapper) -> Iterator[str]:
+    total = 0
+    while line := text.readline(limits.RECORD_BYTES):
+        check_size(file.name, total := total + len(line), limits.SCAN_BYTES)
+        yield line.rstrip("\x1a")

@@ -1,0 +1,45 @@
+"""Tables that link another party's items to controls, one row for each link."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from heptad.core.control_ids import match_control_id
+from heptad.files.reading import InputFile
+from heptad.files.rows import Row
+from heptad.files.tables import read_table
+from heptad.sources.facts import Harvest
+
+_COLUMNS = ("item", "title", "tier", "control")
+
+
+def _links(source: str, file: InputFile, harvest: Harvest) -> Iterator[tuple[Row, str]]:
+    for row in read_table(file, dict.fromkeys(_COLUMNS, ()), _COLUMNS).rows:
+        control = str(match_control_id(row["control"]) or row["control"])
+        if reason := harvest.inactive_because(control):
+            harvest.drop(source, f"{row['item']} {control}", reason)
+        else:
+            yield row, control
+
+
+def read_checks(source: str, file: InputFile, harvest: Harvest) -> None:
+    """Only ids are kept, and the names of Azure's policies, since their ids are GUIDs."""
+    controls: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    manual = 0
+    for row, control in _links(source, file, harvest):
+        if row["tier"] == "manual":
+            manual += 1
+        else:
+            controls[row["item"], row["title"] if source.endswith("azure") else ""][control] = None
+    if manual:
+        harvest.drop(source, f"{manual} links", "an attestation, which no scanner checks")
+    for check, linked in controls.items():
+        harvest.add(source, *check, " ".join(linked))
+
+
+def read_ccis(file: InputFile, harvest: Harvest) -> None:
+    """DISA's list."""
+    controls: dict[str, dict[str, None]] = defaultdict(dict)
+    for row, control in _links("ccis", file, harvest):
+        controls[row["item"]][control] = None
+    for cci, linked in controls.items():
+        harvest.add("ccis", cci, " ".join(linked))
