@@ -25,10 +25,13 @@ if TYPE_CHECKING:
     from heptad.api.explaining import Explanation as Explanation
     from heptad.api.explaining import explain as explain
     from heptad.api.exporting import export as export
+    from heptad.api.finding import find as find
     from heptad.api.forms import Choices as Choices
     from heptad.api.forms import ControlList as ControlList
     from heptad.api.forms import choices as choices
     from heptad.api.forms import read_controls as read_controls
+    from heptad.api.gaps import Gap as Gap
+    from heptad.api.gaps import gap as gap
     from heptad.api.history import RunSummary as RunSummary
     from heptad.api.history import diff_runs as diff_runs
     from heptad.api.history import list_runs as list_runs
@@ -50,6 +53,7 @@ if TYPE_CHECKING:
     from heptad.api.recommendation import Recommendation as Recommendation
     from heptad.api.recommending import presets as presets
     from heptad.api.recommending import recommend as recommend
+    from heptad.api.tracing import trace as trace
     from heptad.api.validating import validate as validate
     from heptad.api.validation_report import ValidationReport as ValidationReport
     from heptad.checks.findings import Finding as Finding
@@ -76,6 +80,8 @@ _MODULES = {
     "api.evaluating": ["Evaluation", "evaluate"],
     "api.explaining": ["Evidence", "Explanation", "explain"],
     "api.exporting": ["export"],
+    "api.finding": ["find"],
+    "api.gaps": ["Gap", "gap"],
     "api.forms": ["Choices", "ControlList", "choices", "read_controls"],
     "api.history": ["RunSummary", "diff_runs", "list_runs", "load_run", "replay"],
     "api.overlays": [
@@ -91,6 +97,7 @@ _MODULES = {
     "api.reasoning": ["Reasoning", "reason"],
     "api.recommendation": ["Recommendation"],
     "api.recommending": ["presets", "recommend"],
+    "api.tracing": ["trace"],
     "api.validation_report": ["ValidationReport"],
     "api.validating": ["validate"],
     "core.catalogue": ["Preset"],

@@ -47,6 +47,8 @@ NOT_THE_DEFAULT = {
     "scenario": {"ransomware": 2},
     "basics": "full",
     "day_rate": 900,
+    "framework": "cmmc:L1",
+    "platform": ["m365", "aws"],
 }
 OF_READING = ("sheet", "column")
 OF_THE_OTHER_MODELS = {

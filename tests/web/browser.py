@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from tests.conftest import need, peer, tool
 
-DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 750}
+DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 390, "height": 844}
 
 
 @contextmanager
@@ -37,6 +37,7 @@ def opened(browser, url, **options):
 def settled(page):
     """Wait until the plan and its slower parts are all on show."""
     page.wait_for_selector("#curve[aria-busy=false]", state="attached")
+    page.wait_for_selector("#likeliest .mark", state="attached")
     page.wait_for_selector("#result[aria-busy=false]", state="attached")
 
 

@@ -1,15 +1,18 @@
 """Why a control is in a plan, and where each of its numbers comes from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
+from heptad.core.control_ids import match_control_id
 from heptad.core.findings import ControlFinding
+from heptad.core.guidance import Guide
 from heptad.core.plan import WhatIf, json_values
 from heptad.core.risk_catalogue import RiskCatalogue
 from heptad.core.steps import Step
 from heptad.core.text import listing
+from heptad.evidence.context import Context
 from heptad.knowledge.iris import control_iri
 from heptad.planning.models import model_of
 from heptad.rdf.statements import Description
@@ -102,6 +105,10 @@ class Explanation:
     step_number: int | None = None
     findings: tuple[ControlFinding, ...] = ()
     """Those of the run that bear on it."""
+    guide: Guide | None = None
+    notes: tuple[str, ...] = ()
+    gives: dict[str, float] = field(default_factory=dict)
+    """Its contribution as a share of what is required, which is how a reason puts it."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `heptad explain --format json` prints."""
@@ -119,6 +126,9 @@ def explain(
     storage = Storage(workspace, endpoint)
     found = find_run(storage, run) if run is not None or storage.run_ids() else None
     knowledge = found.knowledge if found else storage.knowledge
+    context = Context(knowledge.names, "control", finder=lambda: knowledge.manual.finder)
+    if match_control_id(control) is None:
+        control = str(context.by_name(control, "control") or control)
     notation = knowledge.names.whole_control(control, "control")
     iri, catalogue = control_iri(notation), knowledge.catalogue
     risks, control_row = catalogue.risk, catalogue.risk.positions[notation]
@@ -181,6 +191,9 @@ def explain(
         estimate=_estimate(risks, control_row) if risks.scenarios else None,
         step=steps[number - 1] if number else None,
         step_number=number,
+        gives={p["dimension"]: p["contribution"] / p["required"] for p in why if p["required"]},
+        guide=knowledge.manual.guide(notation),
+        notes=tuple(context.notes),
         findings=tuple(
             f for f in (found.request.findings if found else ()) if notation in f.controls
         ),

@@ -1,10 +1,13 @@
 """A run or the knowledge in another tool's format."""
 
+from datetime import date
+
 from heptad.api.recommendation import RunReference, find_run
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.errors import InputError
 from heptad.core.option_types import Choice
 from heptad.exports.formats import FORMATS
+from heptad.exports.schedule import Timing
 
 
 def export(
@@ -12,14 +15,19 @@ def export(
     run: RunReference = None,
     *,
     knowledge: bool = False,
+    start: date | str | None = None,
+    pace: float | str | None = None,
     workspace: WorkspacePath = None,
     endpoint: str | None = None,
 ) -> bytes:
-    """Export a run (by default the latest), or with `knowledge` the present knowledge."""
+    """Export a run (by default the latest), or with `knowledge` the present knowledge.
+
+    Dates run from `start`, or today, at `pace` person-days a month, or 10.
+    """
     storage, name = Storage(workspace, endpoint), Choice(*FORMATS).parse(format, "format")
     chosen = FORMATS[name]
     if not knowledge:
-        return chosen.of_run(find_run(storage, run))
+        return chosen.of_run(find_run(storage, run), Timing.of(start, pace))
     if run is not None:
         raise InputError("export: a run and the knowledge are both named. Keep one.")
     if chosen.of_knowledge is None:

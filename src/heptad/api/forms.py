@@ -1,19 +1,25 @@
 """What a program needs to build a form for `recommend`."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from heptad.api.querying import Question, queries
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Catalogue, Preset
 from heptad.core.findings import IMPLEMENTED
-from heptad.core.plan import COST_UNITS, FIRST_STEPS
+from heptad.core.guidance import Framework
+from heptad.core.plan import COST_UNITS, FIRST_STEPS, json_values
 from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
 from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS
-from heptad.exports.wording import OPEN_CAUSES, SOFT_STANDINGS
+from heptad.exports.risk_wording import ESTIMATES, LOSS_KEY
+from heptad.exports.schedule import HORIZONS, USUAL_PACE
+from heptad.exports.wording import BEST_EXPLORED, OPEN_CAUSES, SOFT_STANDINGS
 from heptad.files.layout import Layout
+from heptad.files.reading import InputFile
 from heptad.inputs.control_lists import read_in_place
 from heptad.inputs.names_or_files import Given
+from heptad.inputs.request import read_request
 from heptad.rdf.vocabulary import HEP
 
 _MAIN_SHARE = 0.25
@@ -70,6 +76,11 @@ class Display:
     open_causes: dict[str, str]
     """By the key of an exposure."""
     soft_standings: tuple[str, ...]
+    estimates: str = ESTIMATES
+    loss_key: str = LOSS_KEY
+    best_explored: str = BEST_EXPLORED
+    pace: float = USUAL_PACE
+    horizons: tuple[tuple[str, int], ...] = HORIZONS
 
 
 _DISPLAY = Display(FIRST_STEPS, COST_UNITS, OPEN_CAUSES, SOFT_STANDINGS)
@@ -94,6 +105,11 @@ class Choices:
     situations: dict[str, str] = field(default_factory=dict)
     """The question of each."""
     scenarios: dict[str, str] = field(default_factory=dict)
+    platforms: dict[str, str] = field(default_factory=dict)
+    frameworks: tuple[Framework, ...] = ()
+    """Without their items."""
+    names: dict[str, str] = field(default_factory=dict)
+    """The plain name of every control and enhancement."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +132,9 @@ def choices(*, workspace: WorkspacePath = None) -> Choices:
         sectors={name: each.name for name, each in risks.sectors.items()},
         situations={name: each.question for name, each in risks.situations.items()},
         scenarios={each.id: each.name for each in risks.scenarios},
+        platforms={name: row["name"] for name, row in knowledge.manual.platforms.items()},
+        frameworks=tuple(knowledge.manual.frameworks()),
+        names={each.id: knowledge.manual.guide(each.id).name for each in risks.safeguards},
         dimensions=tuple(DimensionChoice(a["agent"], a["label"], a["definition"]) for a in agents),
         presets=tuple(knowledge.presets.values()),
         questions=QUESTIONNAIRE,
@@ -142,6 +161,21 @@ def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlLis
     whole = [name for name, each in in_place.statuses.items() if each.status == IMPLEMENTED]
     bases = tuple(name for name in whole if name in knowledge.catalogue.positions)
     return ControlList(bases, tuple(notes), tuple(name for name in whole if name not in bases))
+
+
+def read_option(
+    option: str, file: InputFile, model: str, workspace: WorkspacePath
+) -> dict[str, Any]:
+    """What a file comes to as `include`, `exclude`, `against` or `cost`, in plain values."""
+    given = {option: file, "model": model, "requirements": "C=1"}
+    request = read_request(given, Storage(workspace).knowledge)
+    value = request.value_of(option)
+    if option == "against":
+        value = [i for o in value for i in (o.techniques if o.kind == "layer" else [o.id])]
+    elif option == "cost":
+        default = {} if request.default_cost is None else {"default": request.default_cost}
+        value = json_values(request.prices or request.costs | default)
+    return {"value": value, "notes": request.notes}
 
 
 def _controls(catalogue: Catalogue) -> tuple[ControlChoice, ...]:

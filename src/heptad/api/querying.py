@@ -89,6 +89,8 @@ def _term(name: str, value: str, knowledge: Knowledge) -> NamedNode:
     if name == "scenario":
         known = Choice(*(scenario.id for scenario in knowledge.catalogue.risk.scenarios))
         return thing("scenario", known.parse(slug(value), name))
+    if name == "framework":
+        return thing("framework", knowledge.manual.framework(value).id)
     if name == "technique" and value.strip().upper() in knowledge.catalogue.techniques:
         return thing("technique", value.strip().upper())
     if name == "technique":

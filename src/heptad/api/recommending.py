@@ -12,6 +12,7 @@ from heptad.inputs.names_or_files import Given, Item
 from heptad.inputs.request import read_request
 from heptad.knowledge.snapshot import Knowledge
 from heptad.planning.models import model_of
+from heptad.runs.furnishing import furnished
 from heptad.runs.run import Run
 
 
@@ -33,6 +34,8 @@ def recommend(
     situation: Mapping[str, bool | str] | str | None = None,
     scenario: Mapping[str, float | str] | str | None = None,
     basics: str | None = None,
+    framework: str | Iterable[str] | None = None,
+    platform: str | Iterable[str] | None = None,
     budget_unit: str | None = None,
     day_rate: float | str | None = None,
     pool: str | None = None,
@@ -81,6 +84,8 @@ def recommend(
         "situation": situation,
         "scenario": scenario,
         "basics": basics,
+        "framework": framework,
+        "platform": platform,
         "budget_unit": budget_unit,
         "day_rate": day_rate,
         "pool": pool,
@@ -111,7 +116,7 @@ def recommend(
 def answer(request: Request, knowledge: Knowledge) -> Recommendation:
     """Run the engine."""
     started = datetime.now(UTC)
-    plan = model_of(request.settings).plan(knowledge.catalogue, request)
+    plan = furnished(model_of(request.settings).plan(knowledge.catalogue, request), knowledge)
     return recommendation_of(Run.of(plan, knowledge, started), plan)
 
 

@@ -6,6 +6,7 @@ from heptad.cli.terminal import heading, line, paragraph, table
 from heptad.core.dimensions import spoken
 from heptad.core.plan import Plan
 from heptad.core.text import amount, counted, listing, percent, price
+from heptad.exports.risk_wording import share_of_loss
 
 if TYPE_CHECKING:
     from heptad import Difference
@@ -33,7 +34,8 @@ def show_difference(difference: "Difference", before: Plan, after: Plan) -> None
     if difference.risk:
         heading("Modelled loss")
         shown = {
-            key: list(map(percent, difference.risk[key])) for key in ("loss_cut_before", "loss_cut")
+            key: list(map(share_of_loss, difference.risk[key]))
+            for key in ("loss_cut_before", "loss_cut")
         }
         costs = list(map(price, difference.risk["days"], difference.risk["dollars"]))
         table(

@@ -7,7 +7,8 @@ import click
 
 import heptad
 from heptad.cli import options
-from heptad.cli.terminal import emit_json, heading, paragraph, table
+from heptad.cli.risk_view import show_work
+from heptad.cli.terminal import emit_json, heading, note, paragraph, table
 from heptad.core.dimensions import spoken
 from heptad.core.text import amount, counted, listing, percent, price
 from heptad.exports.risk_wording import share_of_loss, step_figures
@@ -27,6 +28,8 @@ _TECHNIQUES_SHOWN = 5
 def explain(control: str, run: str | None, format: str, **where: Any) -> None:
     """Say why a control is in a plan or not, and where its numbers come from."""
     found = heptad.explain(control, run, **where)
+    for text in found.notes:
+        note(f"Note: {text}")
     if format == "json":
         emit_json(found.to_dict())
         return
@@ -38,6 +41,7 @@ def explain(control: str, run: str | None, format: str, **where: Any) -> None:
         given = listing(name for name, source in found.overlaid.items() if source == overlay)
         paragraph(f"{overlay}. It gave: {given}.")
     _verdict(found)
+    _guide(found)
     _findings(found)
     _effects(found)
     if found.statement:
@@ -58,6 +62,19 @@ def _cost(found: "Explanation") -> str:
     spread = f", from labellings of {amount(cost.days_low)} to {amount(cost.days_high)} days"
     basis = ", as a guess" if cost.guessed else spread if cost.days_low < cost.days_high else ""
     return f"For 100 staff, about {price(cost.days, cost.dollars)} in the first year{basis}."
+
+
+def _guide(found: "Explanation") -> None:
+    if not (guide := found.guide) or not guide.done_when:
+        return
+    heading(guide.name)
+    if found.step and found.step.control == found.id:
+        show_work(found.step, "", is_brief=False)
+    else:
+        for action in guide.do:
+            paragraph(action, "- ")
+        paragraph(guide.done_when, "Done when: ")
+    paragraph(f"Usually done by {guide.owner}." if guide.owner else "")
 
 
 def _findings(found: "Explanation") -> None:
@@ -105,12 +122,12 @@ def _verdict(found: "Explanation") -> None:
 def _numbers(found: "Explanation") -> None:
     heading("What it protects")
     table(
-        ("dimension", "share", "coverage given", "standing", "source"),
+        ("dimension", "share", "gives of what you require", "standing", "source"),
         (
             (
                 spoken(share.id),
                 percent(share.value or 0),
-                f"{found.contribution[share.id]:.1%}" if share.id in found.contribution else "",
+                percent(found.gives[share.id]) if share.id in found.gives else "",
                 share.standing,
                 share.source,
             )

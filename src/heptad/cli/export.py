@@ -16,6 +16,8 @@ from heptad.exports.formats import FORMATS
 @options.text("--format", "FORMAT", f"One of: {', '.join(FORMATS)}.", required=True)
 @options.run
 @options.flag("--knowledge", "Export the knowledge, and not a run.")
+@options.text("--start", "DATE", "When the work starts, as in 2027-01-31. Default: today.")
+@options.text("--pace", "DAYS", "The person-days that it gets each month. Default: 10.")
 @options.output
 @options.workspace
 @options.endpoint

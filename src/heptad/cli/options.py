@@ -113,7 +113,9 @@ def _offered(option: Option) -> Callable[[F], F]:
     repeated: dict[str, Any] = {}
     if isinstance(kind, types.Controls | types.Opponents):
         repeated = {"multiple": True, "callback": lambda _, __, given: given or None}
-    elif isinstance(kind, types.Requirements | types.Answers | types.Weights):
+    elif isinstance(
+        kind, types.Requirements | types.Answers | types.Weights | types.Listed | types.Things
+    ):
         repeated = {"multiple": True, "callback": lambda _, __, given: ";".join(given) or None}
     return click.option(*names, metavar=kind.metavar, help=help, **repeated)
 

@@ -10,10 +10,12 @@ from heptad.exports import risk_wording
 from heptad.exports.risk_wording import share_of_loss
 
 _LABEL = 50
+_CHECKS = 4
 
 
 def show_risk(plan: Plan, risk: Risk) -> None:
     """The scenarios, the steps, those that would follow, and what stays open."""
+    paragraph(risk_wording.obligation(plan) or "")
     _scenarios(risk)
     if plan.steps:
         heading("Start here")
@@ -21,6 +23,7 @@ def show_risk(plan: Plan, risk: Risk) -> None:
         _steps(plan, plan.steps[:FIRST_STEPS], 1)
     if plan.steps[FIRST_STEPS:]:
         heading("Then")
+        paragraph("For the actions of any step, run: heptad explain CONTROL")
         _steps(plan, plan.steps[FIRST_STEPS:], FIRST_STEPS + 1)
     if plan.next_steps:
         heading(risk_wording.next_heading(plan))
@@ -49,15 +52,30 @@ def _scenarios(risk: Risk) -> None:
 
 def _steps(plan: Plan, steps: Sequence[Step], first: int) -> None:
     digits = max(2, len(str(len(plan.steps))))
-    margin, controls = " " * (digits + 2), {control.id: control for control in plan.controls}
+    margin = " " * (digits + 2)
     for number, step in enumerate(steps, first):
         line()
         paragraph(
             f"{step.control}  {risk_wording.step_title(step)}", f"{number:>{digits}}. ", bold=True
         )
-        paragraph(risk_wording.step_figures(step), margin)
-        paragraph(controls[step.control].summary, margin)
+        owner = f" Usually done by {step.owner}." if step.owner else ""
+        paragraph(risk_wording.step_figures(step) + owner, margin)
         paragraph(step.reason, f"{margin}Why: ")
-        needed = (f"{name} {controls[name].title}" for name in step.controls[:-1])
-        paragraph(listing(needed), f"{margin}With: ")
-        paragraph(listing(step.failed_checks, most=6), f"{margin}Failed: ")
+        needed = (f"{each.name} ({each.id})" for each in step.prerequisites)
+        paragraph("; ".join(needed), f"{margin}First: ")
+        show_work(step, margin, is_brief=number > FIRST_STEPS)
+
+
+def show_work(step: Step, margin: str, *, is_brief: bool) -> None:
+    """What to do, how to know that it is done, and what it serves."""
+    paragraph("" if is_brief else risk_wording.step_range(step), margin)
+    for action in () if is_brief else step.do:
+        paragraph(action, f"{margin}- ")
+    paragraph(step.done_when or "", f"{margin}Done when: ")
+    paragraph(listing(step.failed_checks, most=6), f"{margin}Failed: ")
+    paragraph(listing(step.serves, most=8), f"{margin}Bears on: ")
+    for scanner, checks in risk_wording.checks_by_scanner(step).items():
+        ids = listing((check.id for check in checks), most=_CHECKS)
+        paragraph(f"Check with {scanner}: {ids}", margin, len(margin) + 2)
+        for check in () if is_brief else checks[:_CHECKS]:
+            paragraph(check.setting or "", f"{margin}  {check.id}: ", len(margin) + 4)

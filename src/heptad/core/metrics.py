@@ -58,9 +58,10 @@ def area_efficiency(coverage: Floats, required: Floats) -> float:
 
 def coverage_metrics(coverage: Floats, required: Floats) -> dict[str, float]:
     """Every measure above, under the key that the JSON output uses."""
+    ratios = satisfaction_ratios(coverage, required)
     return {
         "satisfaction_coverage": satisfaction_coverage(coverage, required),
-        "satisfaction_ratio": float(satisfaction_ratios(coverage, required).mean()),
+        "satisfaction_ratio": _share(ratios.sum(), len(ratios)),
         "resource_efficiency": resource_efficiency(coverage, required),
         "iou": intersection_over_union(coverage, required),
         "fairness": jain_fairness(coverage, required),

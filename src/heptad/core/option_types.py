@@ -108,6 +108,25 @@ class Thing(Words):
         return slug(super().parse(value, place))
 
 
+class Listed(Words):
+    """Some names, as one text with commas between them."""
+
+    def parse(self, value: Any, place: str) -> str:
+        text = ",".join(map(str, value)) if isinstance(value, list | tuple | set) else str(value)
+        return ",".join(filter(None, map(str.strip, re.split("[,;]", printable(text)))))
+
+
+@dataclass(frozen=True)
+class Things(OptionType):
+    """The ids of some things in the knowledge."""
+
+    metavar: str = "NAMES"
+    kind: str = ""
+
+    def parse(self, value: Any, place: str) -> tuple[str, ...]:
+        return tuple(sorted({*map(slug, Listed().parse(value, place).split(","))} - {""}))
+
+
 class _Pairs(OptionType):
     """Things of the knowledge, each with a value: as a mapping, or as text with commas."""
 

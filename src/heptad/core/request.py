@@ -78,6 +78,8 @@ class Request:
     include: tuple[str, ...] = option(
         Controls(), "Controls that the plan must have.", (), term="hep:includes"
     )
+    obliged: tuple[str, ...] = ()
+    """The controls of the frameworks. Unlike those included, they give way to a budget."""
     exclude: tuple[str, ...] = option(
         Controls(), "Controls that it must not have.", (), term="hep:excludes"
     )

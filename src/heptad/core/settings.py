@@ -11,9 +11,11 @@ from heptad.core.option_types import (
     Choice,
     Flag,
     Limit,
+    Listed,
     NamedNumbers,
     Number,
     Thing,
+    Things,
     Weights,
     Whole,
 )
@@ -154,6 +156,24 @@ class Settings:
         term="hep:dayRate",
         only=RISK,
     )
+    framework: str | None = option(
+        Listed("NAME[:TIER]"),
+        "Plan all the controls of a framework, such as cmmc:L1, hipaa, iso-27001 or nist-low.",
+        term="hep:frameworks",
+        only=RISK,
+    )
+    platform: tuple[str, ...] = option(
+        Things(kind="platform"),
+        "List the checks of each step on m365, google-workspace, aws, azure or gcp.",
+        (),
+        term="hep:usesPlatform",
+        only=RISK,
+    )
+
+    @property
+    def frameworks(self) -> list[str]:
+        """Each that `framework` names."""
+        return self.framework.split(",") if self.framework else []
 
 
 SETTINGS = options_of(Settings)

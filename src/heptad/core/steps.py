@@ -5,6 +5,8 @@ Every loss here is a share of the modelled loss with no control at all.
 
 from dataclasses import dataclass
 
+from heptad.core.guidance import Check, Guide
+
 
 @dataclass(frozen=True)
 class Step:
@@ -29,6 +31,21 @@ class Step:
     finish: tuple[str, ...] = ()
     """Those of its controls that are partly in place. It costs what is left of them."""
     failed_checks: tuple[str, ...] = ()
+    title: str = ""
+    """NIST's, where `name` is the plain one."""
+    do: tuple[str, ...] = ()
+    done_when: str | None = None
+    owner: str | None = None
+    prerequisites: tuple[Guide, ...] = ()
+    """The same for its other controls."""
+    checks: tuple[Check, ...] = ()
+    """On the platforms that were asked for."""
+    serves: tuple[str, ...] = ()
+    """The items that its controls bear on, in the frameworks that were asked for."""
+    days_range: tuple[float, float] = (0, 0)
+    """By the lowest and the highest of the three labellings."""
+    stops_range: tuple[float, float] = (0, 0)
+    """The same, of the share of cases that it stops at its main event."""
 
 
 @dataclass(frozen=True)

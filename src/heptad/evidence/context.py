@@ -1,10 +1,12 @@
 """What every reader needs, and where it leaves its notes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
+from heptad.core.search import Finder
 from heptad.core.text import listing
 from heptad.files.layout import Layout
 
@@ -18,6 +20,8 @@ class Context:
     names: ControlNames
     option: str = HAVE
     layout: Layout = field(default_factory=Layout)
+    finder: Callable[[], Finder] | None = None
+    """Builds the index of plain names, which few inputs need."""
     notes: list[str] = field(default_factory=list)
     _unknown: dict[str, None] = field(default_factory=dict)
 
@@ -27,6 +31,22 @@ class Context:
         if control and str(control) in self.names.titles:
             return control
         self._unknown[str(control) if control else quoted(text)] = None
+        return None
+
+    def by_name(self, text: str, place: str) -> ControlId | None:
+        """The control that some plain words mean. None if they mean nothing at all."""
+        if self.finder is None:
+            return None
+        if found := self.finder().meant(text):
+            self.notes.append(
+                f"{place}: {quoted(text)} is taken for {found}, {self.names.titles[found]}."
+            )
+            return match_control_id(found)
+        if candidates := self.finder().candidates(text):
+            raise InputError(
+                f"{place}: {quoted(text)} is not a control id, nor the name of just one control. "
+                f"Did you mean {listing(candidates, conjunction='or')}?"
+            )
         return None
 
     def finish(self, name: str, has_content: bool) -> None:

@@ -17,6 +17,7 @@ _LONGEST_ID = 40
 _RANGE = re.compile(r"[\d)] *([-–—…:]|\.{2,}| to| through| thru) *$", re.IGNORECASE)
 _LONE_DASH = re.compile(r"[,;|\t] *[-–—] *$")
 _AND = re.compile(r"( and| &| \+) *$", re.IGNORECASE)
+_WITH_STATUS = re.compile(r"(.+?) *(?:[:(\t]| [-–] )([^:()]+)\)?")
 _JOINED_NUMBER = re.compile(r"[-_.]\d")
 
 
@@ -28,8 +29,40 @@ class LineReader:
         self._context, self._names, self._is_lenient = context, context.names, is_lenient
         self.ids = IdGuesser({name.partition("-")[0] for name in self._names.active})
 
-    def claims(self, text: str, place: str) -> Iterator[Claim]:
-        """Of one line."""
+    def claims(self, text: str, place: str) -> list[Claim]:
+        """Of one line. Between commas, a plain name may stand for an id."""
+        if self._is_a_name(text):
+            return self._named(text, place)
+        pieces = [piece for piece in re.split("[,;]", text) if piece.strip()]
+        try:
+            return list(self._by_ids(text, place))
+        except InputError:
+            if all(map(self.ids.mentions, pieces)):
+                raise
+        claims: list[Claim] = []
+        for piece in pieces:
+            if claims and (status := match_status(piece.strip())):
+                claims[-1] = Claim(claims[-1].control, status)
+            elif self.ids.mentions(piece.strip()):
+                claims += self._by_ids(piece, place)
+            else:
+                claims += self._named(piece, place)
+        return claims
+
+    def _is_a_name(self, text: str) -> bool:
+        """A whole name may have commas of its own."""
+        finder = self._context.finder
+        return bool(finder and "," in text and not self.ids.starts(text) and finder().is_name(text))
+
+    def _named(self, text: str, place: str) -> list[Claim]:
+        name, said = text.strip(_SEPARATORS), None
+        if (found := _WITH_STATUS.fullmatch(name)) and (said := match_status(found[2])):
+            name = found[1]
+        if control := self._context.by_name(name, place):
+            return [Claim(control, said or NAMED)]
+        return list(self._by_ids(text, place))
+
+    def _by_ids(self, text: str, place: str) -> Iterator[Claim]:
         starts = [0, *self.ids.starts(text), len(text)]
         for start, end in pairwise(starts):
             entry = text[start:end]

@@ -34,7 +34,8 @@ _WORDS = {
     "planned": "plan scheduled todo pending backlog onhold underdevelopment",
     NOT_IMPLEMENTED: f"""{" ".join(NO)} notstarted notinplace missing notdone notyet fail failed
         none notyetimplemented otherthansatisfied notsatisfied noncompliant notcompliant notmet
-        unmet doesnotmeet ineffective noteffective inactive deprecated gap open incomplete""",
+        unmet doesnotmeet ineffective noteffective inactive deprecated gap open
+        incomplete wontdo wontfix""",
     NOT_APPLICABLE: "na",
     "met by an alternative": "alternative alternativeimplementation compensating",
     "not assessed": "unknown unassessed notreviewed nottested untested tbd undefined",

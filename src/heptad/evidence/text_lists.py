@@ -25,7 +25,8 @@ def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
         place = f"{file.name}, line {number}" if len(lines) > 1 else file.name
         text, _, remark = (part.strip() for part in line.partition("#"))
         text = _BULLET.sub("", text)
-        is_heading = not has_begun or text.endswith(":") or heading_status(text)
+        is_title = not has_begun and not _is_plain_name(text, lines, reader, context)
+        is_heading = is_title or text.endswith(":") or heading_status(text)
         if not text:
             if remark and not reader.ids.mentions(remark):
                 headings.meet(remark.lstrip("# "), place)
@@ -37,6 +38,16 @@ def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
         else:
             has_begun = True
             yield from headings.applied(with_remark(_boxed(text, place, reader), remark))
+
+
+def _is_plain_name(text: str, lines: list[str], reader: LineReader, context: Context) -> bool:
+    """Above ids, a word such as Inventory is a title, though it is a control's search word too."""
+    if not text or reader.ids.mentions(text) or context.finder is None:
+        return False
+    finder, name = context.finder(), _BOX.sub("", text)
+    return finder.is_name(name) or bool(
+        finder.meant(name) and not any(map(reader.ids.mentions, lines))
+    )
 
 
 def _boxed(text: str, place: str, reader: LineReader) -> list[Claim]:

@@ -8,9 +8,12 @@ from pyoxigraph import NamedNode, RdfFormat
 from heptad.core.listing import Listing
 from heptad.exports import markdown, oscal, rdf, sheets, wording
 from heptad.exports.navigator import navigator_layer
+from heptad.exports.poam import oscal_poam
 from heptad.exports.radar import run_radar
 from heptad.exports.report import html_report
+from heptad.exports.schedule import Timing
 from heptad.exports.sssom import sssom_table
+from heptad.exports.tickets import tickets
 from heptad.exports.workbooks import workbook
 from heptad.knowledge.ds8 import ds8_csv, ds8_rows
 from heptad.knowledge.snapshot import Knowledge
@@ -28,7 +31,7 @@ class Format:
     title: str
     extension: str
     media_type: str
-    of_run: Callable[[Run], bytes]
+    of_run: Callable[[Run, Timing], bytes]
     of_knowledge: Callable[[Knowledge, NamedGraphs], bytes] | None = None
 
 
@@ -36,7 +39,7 @@ def _rdf(syntax: RdfFormat) -> Format:
     """With named graphs, a run is one graph; the knowledge is the default one, beside its parts."""
     has_graphs = syntax in (RdfFormat.TRIG, RdfFormat.N_QUADS)
 
-    def of_run(run: Run) -> bytes:
+    def of_run(run: Run, _: Timing) -> bytes:
         quads = rdf.standalone(run)
         return rdf.serialised(in_graph(run.iri, quads) if has_graphs else quads, syntax)
 
@@ -58,47 +61,57 @@ def _present(run: Run) -> list[str]:
 FORMATS = {
     "html": Format("Report (HTML)", "html", "text/html", html_report),
     "svg": Format(
-        "Radar (SVG)", "svg", "image/svg+xml", lambda run: run_radar(run, wording.title(run.plan))
+        "Radar (SVG)",
+        "svg",
+        "image/svg+xml",
+        lambda run, _: run_radar(run, wording.title(run.plan)),
     ),
     "oscal-profile": Format(
-        "OSCAL profile", "profile.json", "application/json", oscal.oscal_profile
+        "OSCAL profile", "profile.json", "application/json", lambda run, _: oscal.oscal_profile(run)
     ),
     "oscal-component": Format(
-        "OSCAL component", "component.json", "application/json", oscal.oscal_component
+        "OSCAL component",
+        "component.json",
+        "application/json",
+        lambda run, _: oscal.oscal_component(run),
     ),
+    "oscal-poam": Format(
+        "OSCAL plan of action and milestones", "poam.json", "application/json", oscal_poam
+    ),
+    "tickets": Format("Tickets (CSV)", "tickets.csv", "text/csv", tickets),
     "navigator": Format(
         "ATT&CK Navigator layer",
         "layer.json",
         "application/json",
-        lambda run: navigator_layer(run.knowledge, _present(run), wording.title(run.plan)),
+        lambda run, _: navigator_layer(run.knowledge, _present(run), wording.title(run.plan)),
         lambda known, _: navigator_layer(known, known.catalogue.positions, "Every control"),
     ),
     "csv": Format(
         "CSV",
         "csv",
         "text/csv",
-        lambda run: sheets.plan_csv(run.plan),
+        lambda run, _: sheets.plan_csv(run.plan),
         lambda known, _: ds8_csv(ds8_rows(known)),
     ),
     "xlsx": Format(
         "Excel workbook",
         "xlsx",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        lambda run: workbook(sheets.plan_tables(run)),
+        lambda run, timing: workbook(sheets.plan_tables(run, timing)),
         lambda known, _: workbook([Listing.of("DS8", ds8_rows(known))]),
     ),
     "markdown": Format(
         "Markdown",
         "md",
         "text/markdown",
-        lambda run: markdown.plan_markdown(run.plan),
+        lambda run, _: markdown.plan_markdown(run.plan),
         lambda known, _: markdown.catalogue_markdown(ds8_rows(known)),
     ),
     "sssom": Format(
         "SSSOM mappings",
         "sssom.tsv",
         "text/tab-separated-values",
-        lambda run: sssom_table(run.knowledge, {control.id for control in run.plan.controls}),
+        lambda run, _: sssom_table(run.knowledge, {control.id for control in run.plan.controls}),
         lambda known, _: sssom_table(known),
     ),
     "turtle": _rdf(RdfFormat.TURTLE),

@@ -10,6 +10,7 @@ from heptad.core.steps import Risk
 from heptad.core.text import amount, percent, price
 from heptad.exports import risk_wording, wording
 from heptad.exports.risk_wording import share_of_loss
+from heptad.exports.tickets import description
 
 
 def plan_markdown(plan: Plan) -> bytes:
@@ -48,6 +49,7 @@ def _risk(plan: Plan, risk: Risk) -> Iterator[str]:
         for s in risk_wording.main_scenarios(risk)
     )
     yield _text(risk_wording.organisation(plan))
+    yield from map(_text, filter(None, [risk_wording.obligation(plan)]))
     yield from ("## What could go wrong", table(("Scenario", "Before", "After"), shares))
     yield f"{risk_wording.LOSS_KEY} {risk_wording.ESTIMATES}"
     sections = (
@@ -69,6 +71,10 @@ def _risk(plan: Plan, risk: Risk) -> Iterator[str]:
         )
         yield f"## {title}"
         yield table(("Step", "Control", "What to do", "With", "About", "Loss cut", "Why"), rows)
+    for number, step in enumerate(plan.steps, 1):
+        yield f"### {number}. {_text(risk_wording.step_title(step))}"
+        for text in filter(None, list(description(step))[:-1]):
+            yield f"- {_text(text[2:])}" if text.startswith("- ") else _text(text)
     yield "## What stays open"
     yield "\n".join(f"- {_text(sentence)}" for sentence in risk_wording.what_stays(risk))
     yield risk_wording.verdict(plan, risk)

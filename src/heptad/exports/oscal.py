@@ -47,7 +47,7 @@ def oscal_profile(run: Run) -> bytes:
                             "id": f"{control_slug(control.id)}_heptad",
                             "name": "recommendation",
                             "ns": NAMESPACE,
-                            "prose": _prose(f"{control.summary} {control.reason}"),
+                            "prose": prose(f"{control.summary} {control.reason}"),
                         }
                     ],
                 }
@@ -61,25 +61,28 @@ def oscal_profile(run: Run) -> bytes:
         "merge": {"as-is": True},
         "modify": {"alters": alters},
     }
-    return _document(run, "profile", body, own)
+    return document(run, "profile", body, own)
 
 
 def oscal_component(run: Run) -> bytes:
     """One component of the type plan, whose requirements are all marked as planned."""
     nist, own = _split(run)
-    sources = ((NIST_CATALOGUE, nist), (f"#{_uuid(run, 'own-controls')}", own))
+    sources = ((NIST_CATALOGUE, nist), (f"#{uuid_of(run, 'own-controls')}", own))
     implementations = [
         {
-            "uuid": _uuid(run, f"implementation/{number}"),
+            "uuid": uuid_of(run, f"implementation/{number}"),
             "source": source,
             "description": "The controls to put in place, in order.",
             "implemented-requirements": [
                 {
-                    "uuid": _uuid(run, f"requirement/{control.id}"),
+                    "uuid": uuid_of(run, f"requirement/{control.id}"),
                     "control-id": control_slug(control.id),
-                    "description": _prose(control.summary),
-                    "props": [*_properties(control), _property("implementation-status", "planned")],
-                    "remarks": _prose(control.reason),
+                    "description": prose(control.summary),
+                    "props": [
+                        *_properties(control),
+                        own_property("implementation-status", "planned"),
+                    ],
+                    "remarks": prose(control.reason),
                 }
                 for control in controls
             ],
@@ -88,12 +91,12 @@ def oscal_component(run: Run) -> bytes:
         if controls
     ]
     component = {
-        "uuid": _uuid(run, "component"),
+        "uuid": uuid_of(run, "component"),
         "type": "plan",
-        "title": _prose(wording.title(run.plan)),
+        "title": prose(wording.title(run.plan)),
         "description": wording.headline(run.plan),
     } | ({"control-implementations": implementations} if implementations else {})
-    return _document(run, "component-definition", {"components": [component]}, own)
+    return document(run, "component-definition", {"components": [component]}, own)
 
 
 def _split(run: Run) -> tuple[list[RecommendedControl], list[RecommendedControl]]:
@@ -102,9 +105,10 @@ def _split(run: Run) -> tuple[list[RecommendedControl], list[RecommendedControl]
     return [c for c in controls if c.id not in own], [c for c in controls if c.id in own]
 
 
-def _document(
-    run: Run, kind: str, body: dict[str, Any], own: Sequence[RecommendedControl]
+def document(
+    run: Run, kind: str, body: dict[str, Any], own: Sequence[RecommendedControl] = ()
 ) -> bytes:
+    """With its metadata, and a catalogue of the user's own controls."""
     metadata = _metadata(run, wording.title(run.plan))
     metadata["remarks"] = f"{wording.headline(run.plan)} {CAVEAT}"
     if own:
@@ -113,7 +117,7 @@ def _document(
             "does not. They are in a catalogue of their own in the back matter."
         )
         body = body | {"back-matter": {"resources": [_own_catalogue(run, own)]}}
-    return _json({kind: {"uuid": _uuid(run, kind), "metadata": metadata, **body}})
+    return _json({kind: {"uuid": uuid_of(run, kind), "metadata": metadata, **body}})
 
 
 def _own_catalogue(run: Run, own: Sequence[RecommendedControl]) -> dict[str, Any]:
@@ -121,21 +125,21 @@ def _own_catalogue(run: Run, own: Sequence[RecommendedControl]) -> dict[str, Any
     controls = [
         {
             "id": control_slug(control.id),
-            "title": _prose(control.title),
+            "title": prose(control.title),
             "props": _properties(control),
             "parts": [
                 {
                     "id": f"{control_slug(control.id)}_smt",
                     "name": "statement",
-                    "prose": _prose(control.summary),
+                    "prose": prose(control.summary),
                 },
-                {"name": "recommendation", "ns": NAMESPACE, "prose": _prose(control.reason)},
+                {"name": "recommendation", "ns": NAMESPACE, "prose": prose(control.reason)},
             ],
         }
         for control in own
     ]
     catalogue = {
-        "uuid": _uuid(run, "catalogue"),
+        "uuid": uuid_of(run, "catalogue"),
         "metadata": _metadata(run, title),
         "controls": controls,
     }
@@ -144,19 +148,19 @@ def _own_catalogue(run: Run, own: Sequence[RecommendedControl]) -> dict[str, Any
         "media-type": "application/oscal.catalog+json",
         "value": base64.b64encode(_json({"catalog": catalogue})).decode(),
     }
-    return {"uuid": _uuid(run, "own-controls"), "title": title, "base64": embedded}
+    return {"uuid": uuid_of(run, "own-controls"), "title": title, "base64": embedded}
 
 
 def _metadata(run: Run, title: str) -> dict[str, Any]:
-    required = (_property(f"required-{d}", amount(v)) for d, v in run.plan.requirements.items())
+    required = (own_property(f"required-{d}", amount(v)) for d, v in run.plan.requirements.items())
     return {
-        "title": _prose(title),
+        "title": prose(title),
         "last-modified": run.provenance.ended.isoformat(timespec="milliseconds"),
         "version": run.id,
         "oscal-version": OSCAL_VERSION,
         "props": [
-            _property("run", run.iri.value),
-            _property("knowledge", run.provenance.digest),
+            own_property("run", run.iri.value),
+            own_property("knowledge", run.provenance.digest),
             *required,
         ],
     }
@@ -164,19 +168,20 @@ def _metadata(run: Run, title: str) -> dict[str, Any]:
 
 def _properties(control: RecommendedControl) -> list[dict[str, str]]:
     values = {"rank": control.rank, "score": control.score, "cost": control.cost}
-    return [_property(name, f"{value:.15g}") for name, value in values.items()]
+    return [own_property(name, f"{value:.15g}") for name, value in values.items()]
 
 
-def _property(name: str, value: str) -> dict[str, str]:
+def own_property(name: str, value: str) -> dict[str, str]:
+    """In our namespace."""
     return {"name": name, "ns": NAMESPACE, "value": value}
 
 
-def _prose(text: str) -> str:
+def prose(text: str) -> str:
     """OSCAL reads its prose as Markdown."""
     return text.translate(_MARKUP)
 
 
-def _uuid(run: Run, part: str) -> str:
+def uuid_of(run: Run, part: str) -> str:
     """The same for every export of a run."""
     return str(uuid.uuid5(uuid.NAMESPACE_URL, f"{run.iri.value}/oscal/{part}"))
 

@@ -1,4 +1,4 @@
-"""The paper's radar: what was required, explored, settled on and achieved."""
+"""The paper's radar: what was required, explored and achieved."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,7 @@ from heptad.runs.run import Run
 
 _RADIUS = 170.0
 _STYLES: dict[str, dict[str, object]] = {
-    "Equilibrium": {
+    "Best explored": {
         "fill": "#56b4e9",
         "fill_opacity": 0.18,
         "stroke": "#0072b2",
@@ -33,7 +33,7 @@ class Radar:
     """One value per dimension for each outline, and one row per round of learning."""
 
     required: Sequence[float]
-    equilibrium: Sequence[float]
+    best: Sequence[float]
     achieved: Sequence[float]
     explored: Floats
 
@@ -54,7 +54,7 @@ class Radar:
         short = title if len(title) <= 60 else f"{title[:59]}…"
         svg.add(root, "text", short, y=-224, text_anchor="middle", font_size=16, font_weight=600)
         _grid(root)
-        outlines = {"Equilibrium": self.equilibrium, "Achieved": self.achieved}
+        outlines = {"Best explored": self.best, "Achieved": self.achieved}
         for name, values in (outlines | {"Required": self.required}).items():
             svg.add(root, "polygon", None, points=svg.points(_corners(values)), **_STYLES[name])
         self._exploration(root)
@@ -71,9 +71,9 @@ class Radar:
                 x, y = svg.polar(_RADIUS * value, turn)
                 size = 1.5 + 7 * (times / len(self.explored)) ** 0.5
                 svg.add(root, "circle", cx=x, cy=y, r=size, fill=colour, fill_opacity=0.6)
-            x, y = svg.polar(_RADIUS * self.equilibrium[axis], turn)
+            x, y = svg.polar(_RADIUS * self.best[axis], turn)
             svg.add(root, "path", d=f"M{x - 5:.1f} {y - 5:.1f}l10 10m0 -10l-10 10", stroke=svg.INK)
-            if abs(early[axis] - self.equilibrium[axis]) > 0.08:
+            if abs(early[axis] - self.best[axis]) > 0.08:
                 aside, start = svg.polar(11, turn + 0.25), svg.polar(_RADIUS * early[axis], turn)
                 ends = [(px + aside[0], py + aside[1]) for px, py in (start, (x, y))]
                 head = svg.arrow_marker(root, f"towards-{axis}", colour)
@@ -86,7 +86,7 @@ def run_radar(run: Run, title: str) -> bytes:
     payoffs, played = model_of(run.request.settings).play(run.knowledge.catalogue, run.request)
     radar = Radar(
         required=list(plan.requirements.values()),
-        equilibrium=list(plan.game.coverage.values()),
+        best=list(plan.game.coverage.values()),
         achieved=list(plan.coverage.values()),
         explored=payoffs.profile_coverage(played.history),
     )
@@ -113,11 +113,11 @@ def _grid(root: Element) -> None:
 
 
 def _legend(root: Element) -> None:
-    for at, name in enumerate(("Required", "Equilibrium", "Achieved")):
+    for at, name in enumerate(("Required", "Best explored", "Achieved")):
         x = -270 + 125 * at
         svg.add(root, "rect", None, x=x, y=222, width=24, height=14, **_STYLES[name])
         svg.add(root, "text", name, x=x + 31, y=234, font_size=13)
     svg.add(root, "circle", cx=116, cy=229, r=5, fill="#566070", fill_opacity=0.6)
     svg.add(root, "text", "Explored, by frequency", x=128, y=234, font_size=13)
-    caption = "Arrows lead from the first rounds of learning to the equilibrium."
+    caption = "Arrows lead from the first rounds of learning to the best explored."
     svg.add(root, "text", caption, y=258, text_anchor="middle", font_size=11, fill="#566070")

@@ -1,46 +1,95 @@
 """A run as one HTML file, to print or hand on."""
 
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from heptad.core import text
+from heptad.core.budgets import spoken_budget
 from heptad.core.dimensions import spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS
 from heptad.exports import risk_wording, wording
 from heptad.exports.radar import run_radar
+from heptad.exports.schedule import Task, Timing, schedule
 from heptad.runs.run import Run
 
 _MOST_USED = 10
 
 
-def html_report(run: Run) -> bytes:
+@dataclass(frozen=True)
+class _Phase:
+    """Now, next or later. It begins and lasts for some per cent of the whole time."""
+
+    name: str
+    tasks: list[Task]
+    price: str
+    loss_cut: float
+    begins: float
+    lasts: float
+
+
+def html_report(run: Run, timing: Timing) -> bytes:
     """It has no script, and loads nothing."""
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": text.percent, "amount": text.amount, "spoken": spoken}
+    environment.filters |= {
+        "percent": text.percent,
+        "amount": text.amount,
+        "spoken": spoken,
+        "loss": risk_wording.share_of_loss,
+        "dollars": lambda dollars: f"${text.estimate(dollars):,.0f}",
+        "month": lambda day: f"{day:%b %Y}",
+    }
+    environment.globals |= {"price": text.price, "listing": text.listing, "budget": spoken_budget}
+    tasks = schedule(run, timing) if run.plan.risk else []
+    page = environment.get_template("report.html").render(
+        plan=run.plan,
+        request=run.request,
+        provenance=run.provenance,
+        wording=wording,
+        words=risk_wording,
+        caveat=CAVEAT,
+        radar=run_radar(run, "Coverage of the seven dimensions").decode(),
+        sources=run.knowledge.select("exports/sources"),
+        timing=timing,
+        tasks=tasks,
+        phases=list(_phases(tasks)),
+        **({} if run.plan.risk else _attack_figures(run)),
+    )
+    return page.encode()
+
+
+def _phases(tasks: list[Task]) -> Iterator[_Phase]:
+    whole, worked = sum(task.step.days for task in tasks) or 1, 0.0
+    for name, group in groupby(tasks, key=lambda task: task.horizon):
+        some = list(group)
+        days, dollars, cut = (
+            sum(getattr(task.step, key) for task in some) for key in ("days", "dollars", "loss_cut")
+        )
+        begins, lasts = (round(100 * each / whole, 1) for each in (worked, days))
+        yield _Phase(name, some, text.price(days, dollars), cut, begins, lasts)
+        worked += days
+
+
+def _attack_figures(run: Run) -> dict[str, Any]:
     graph, catalogue = run.together_with(), run.knowledge.catalogue
     users = dict(zip(catalogue.techniques, map(int, catalogue.users), strict=True))
     techniques = graph.select("techniques", run=run.iri)
     exposed = [row | {"users": users[row["id"]]} for row in techniques if not row["controls"]]
-    page = environment.get_template("report.html").render(
-        plan=run.plan,
-        provenance=run.provenance,
-        wording=wording,
-        risk_wording=risk_wording,
-        caveat=CAVEAT,
-        first_steps=FIRST_STEPS,
-        radar=run_radar(run, "Coverage of the seven dimensions").decode(),
-        tactics=graph.select("tactics", run=run.iri),
-        threats=graph.select("threats", run=run.iri),
-        statuses=Counter(row["status"] for row in techniques),
-        exposed=sorted(exposed, key=lambda row: -row["users"])[:_MOST_USED],
-        sources=run.knowledge.select("exports/sources"),
-    )
-    return page.encode()
+    return {
+        "first_steps": FIRST_STEPS,
+        "tactics": graph.select("tactics", run=run.iri),
+        "threats": graph.select("threats", run=run.iri),
+        "statuses": Counter(row["status"] for row in techniques),
+        "exposed": sorted(exposed, key=lambda row: -row["users"])[:_MOST_USED],
+    }

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from heptad.core.budgets import spoken_budget
+from heptad.core.guidance import Check
 from heptad.core.plan import FIRST_STEPS, Plan
 from heptad.core.steps import Risk, ScenarioLoss, Step
-from heptad.core.text import counted, listing, percent, price
+from heptad.core.text import amount, counted, estimate, listing, percent, price
 
 ESTIMATES = (
     "An AI model estimated each control's strength and cost, and no person has reviewed them. "
@@ -66,11 +67,37 @@ def organisation(plan: Plan) -> str:
 def verdict(plan: Plan, risk: Risk) -> str:
     """What is met, and what is not claimed."""
     wanted = sum(value > 0 for value in plan.requirements.values())
+    limit = f"Every control of the pool together would cut {share_of_loss(risk.loss_cut_limit)}."
+    if not wanted:
+        return f"You set no requirement. {limit}"
     met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
     return (
         f"The plan meets {met if plan.unmet else 'every requirement'}, and is not proved cheapest. "
-        f"Every control of the pool together would cut {share_of_loss(risk.loss_cut_limit)}."
+        f"{limit}"
     )
+
+
+def obligation(plan: Plan) -> str | None:
+    """How much of the frameworks is in place, planned and left."""
+    request = plan.request
+    if not request.obliged:
+        return None
+    left = left_of_framework(plan)
+    planned = len({control.id for control in plan.controls} & set(request.obliged))
+    held = len(request.obliged) - planned - len(left)
+    rest = f"{len(left)} left for later: {listing(left, most=8)}" if left else "none left out"
+    return (
+        f"{counted(len(request.obliged), 'control')} bear on "
+        f"{listing(request.settings.frameworks)}: "
+        f"{held} in place, {planned} in this plan and {rest}. That is no statement of compliance."
+    )
+
+
+def left_of_framework(plan: Plan) -> list[str]:
+    """Its controls that are neither in place nor planned."""
+    request = plan.request
+    done = {*request.have, *(control.id for control in plan.controls)}
+    return [n for n in request.obliged if n not in done and request.progress.get(n) != 1]
 
 
 def first_steps(plan: Plan) -> str:
@@ -93,7 +120,9 @@ def next_heading(plan: Plan) -> str:
 def is_cut_short(plan: Plan) -> bool:
     """Whether the budget left out a step that the plan would otherwise have."""
     is_unmet = any("budget" in unmet.limits for unmet in plan.unmet)
-    return bool(plan.next_steps) and (is_unmet or any(step.basic for step in plan.next_steps))
+    return bool(plan.next_steps) and (
+        is_unmet or any(s.basic or s.control in plan.request.obliged for s in plan.next_steps)
+    )
 
 
 def step_title(step: Step) -> str:
@@ -106,6 +135,23 @@ def step_figures(step: Step) -> str:
     guess = " (a guess)" if step.guessed else ""
     cut = f" Cuts {share_of_loss(step.loss_cut)} of the loss." if step.loss_cut else ""
     return f"About {price(step.days, step.dollars)}{guess}.{cut}"
+
+
+def step_range(step: Step) -> str:
+    """How far the three labellings differ. Empty for a guess that has no effect."""
+    low, high = (amount(estimate(days)) for days in step.days_range)
+    days = f"{low} to {high} days" if low != high else counted(estimate(step.days_range[0]), "day")
+    stops = " to ".join(dict.fromkeys(map(percent, step.stops_range)))
+    parts = [days] * (not step.guessed) + [f"stopping {stops} of such cases"] * bool(step.events)
+    return f"The three labellings: {', '.join(parts)}." if parts else ""
+
+
+def checks_by_scanner(step: Step) -> dict[str, list[Check]]:
+    """Those that failed come first."""
+    found: dict[str, list[Check]] = {}
+    for check in sorted(step.checks, key=lambda check: check.id not in step.failed_checks):
+        found.setdefault(check.scanner, []).append(check)
+    return found
 
 
 def curve_rows(plan: Plan) -> Iterator[tuple[str, str, str]]:

@@ -1,9 +1,12 @@
 """A plan as tables."""
 
+from collections.abc import Iterator
+
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.listing import Listing
 from heptad.core.plan import CAVEAT, Plan
 from heptad.exports import risk_wording, wording
+from heptad.exports.schedule import Timing, schedule
 from heptad.files.writing import safe_csv
 from heptad.runs.run import Run
 
@@ -45,7 +48,28 @@ def plan_rows(plan: Plan) -> list[dict[str, object]]:
     ]
 
 
-def plan_tables(run: Run) -> list[Listing]:
+def _work_rows(run: Run, timing: Timing) -> Iterator[dict[str, object]]:
+    """The plan's rows, with what a ticket has and a status to fill in."""
+    tasks = {name: task for task in schedule(run, timing) for name in task.step.controls}
+    for row, control in zip(plan_rows(run.plan), run.plan.controls, strict=True):
+        guide, task = run.knowledge.manual.guide(control.id), tasks[control.id]
+        is_last = control.id == task.step.control
+        work = {
+            "status": None,
+            "name": guide.name,
+            "actions": " ".join(guide.do),
+            "done when": guide.done_when,
+            "owner": guide.owner,
+            "step": task.number,
+            "days": round(task.step.days, 2) if is_last else None,
+            "start date": task.start.isoformat(),
+            "due date": task.due.isoformat(),
+            "blocked by": ", ".join(map(str, task.blocked_by)) or None,
+        }
+        yield row | work
+
+
+def plan_tables(run: Run, timing: Timing) -> list[Listing]:
     """The sheets of a workbook."""
     plan = run.plan
     causes = {unmet.dimension: unmet.cause for unmet in plan.unmet}
@@ -64,10 +88,14 @@ def plan_tables(run: Run) -> list[Listing]:
         *(wording.title(plan), wording.headline(plan), wording.coverage_meaning(plan), CAVEAT),
         *((*risk_wording.what_stays(plan.risk), risk_wording.ESTIMATES) if plan.risk else ()),
         *plan.request.notes + plan.notes,
+        "As each control is done, set its status. Then give this workbook to --have.",
         f"Run {run.id}, from the knowledge {run.provenance.digest}.",
     ]
     return [
-        Listing.of("Controls", plan_rows(plan)),
+        Listing.of("Controls", _work_rows(run, timing)),
+        Listing.of(
+            "In place", ({"control": c, "status": "implemented"} for c in plan.request.have)
+        ),
         Listing.of(
             "Scenarios",
             (

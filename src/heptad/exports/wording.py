@@ -1,8 +1,9 @@
 """The sentences that sum a plan up, shared by the terminal, the reports and the page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from heptad.core.plan import COST_UNITS, FIRST_STEPS, Exposure, Objective, Plan
+from heptad.core.steps import Risk, ScenarioLoss
 from heptad.core.text import amount, counted, percent
 from heptad.exports import risk_wording
 from heptad.planning.models import model_of
@@ -16,8 +17,60 @@ OPEN_CAUSES = {
     "no_control_helps": "No control helps",
     "not_assessed": "Not assessed",
 }
+BEST_EXPLORED = (
+    "Best explored is the choice of levels nearest to your requirements, of those that the seven "
+    "dimensions tried in their game. It need not be an equilibrium."
+)
 SOFT_STANDINGS = ("model-labelled", "imputed")
 FIRM, LIKELY, WORTH_A_LOOK = 0.8, 0.5, 0.25
+
+
+@dataclass(frozen=True)
+class StepWording:
+    """A step's figures, rounded as the terminal and the report round them."""
+
+    title: str
+    figures: str
+    range: str
+
+
+@dataclass(frozen=True)
+class RiskWording:
+    """The same for all that a `risk` plan shows."""
+
+    organisation: str
+    obligation: str | None
+    verdict: str
+    next_heading: str
+    steps: dict[str, StepWording]
+    scenarios: dict[str, tuple[str, str]]
+    """Before and after, by id. The key "" has the smaller scenarios together."""
+    main_scenarios: tuple[ScenarioLoss, ...]
+    curve: tuple[tuple[str, str, str], ...]
+    """Each budget, its loss cut, and what that plan costs."""
+
+    @classmethod
+    def of(cls, plan: Plan, risk: Risk) -> "RiskWording":
+        """Of a plan and its own `risk`."""
+        words, main = risk_wording, risk_wording.main_scenarios(risk)
+        return cls(
+            words.organisation(plan),
+            words.obligation(plan),
+            words.verdict(plan, risk),
+            words.next_heading(plan),
+            {
+                s.control: StepWording(
+                    words.step_title(s), words.step_figures(s), words.step_range(s)
+                )
+                for s in (*plan.steps, *plan.next_steps)
+            },
+            {
+                s.id: (words.share_of_loss(s.before), words.share_of_loss(s.after))
+                for s in (*risk.scenarios, *main)
+            },
+            tuple(replace(each, approaches=()) for each in main),
+            tuple(words.curve_rows(plan)),
+        )
 
 
 @dataclass(frozen=True)
@@ -30,6 +83,7 @@ class Wording:
     exposure: tuple[str, ...]
     what_stays: tuple[str, ...] = ()
     """Under `risk`: where an attacker would go next, and what stays open."""
+    risk: RiskWording | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Wording":
@@ -37,7 +91,8 @@ class Wording:
         start = first_steps(plan) if plan.controls else None
         exposure = tuple(map(exposure_summary, plan.exposure))
         stays = tuple(risk_wording.what_stays(plan.risk)) if plan.risk else ()
-        return cls(headline(plan), coverage_meaning(plan), start, exposure, stays)
+        risk = RiskWording.of(plan, plan.risk) if plan.risk else None
+        return cls(headline(plan), coverage_meaning(plan), start, exposure, stays, risk)
 
 
 def title(plan: Plan) -> str:

@@ -14,6 +14,7 @@ def workbook(tables: Iterable[Listing]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
 
     book, wrapped = Workbook(), Alignment(wrap_text=True, vertical="top")
     book.remove(book.worksheets[0])
@@ -27,6 +28,12 @@ def workbook(tables: Iterable[Listing]) -> bytes:
                 cell.alignment = wrapped
                 if is_text:
                     cell.data_type = "s"
+            if name == "status":
+                offered = DataValidation("list", formula1='"implemented,partial,planned"')
+                offered.add(
+                    f"{get_column_letter(column)}2:{get_column_letter(column)}{len(values)}"
+                )
+                sheet.add_data_validation(offered)
             sheet.cell(1, column).font = Font(bold=True)
             widest = min(max(len(str(value or "")) for value in values), _WIDEST)
             sheet.column_dimensions[get_column_letter(column)].width = widest + 3

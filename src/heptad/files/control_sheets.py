@@ -12,7 +12,14 @@ from heptad.files.tables import Table
 CONTROL_HEADERS = (
     *("nist control", "nist id", "800-53 control", "control id", "control identifier"),
     *("control number", "control", "controls", "control ref", "control acronym"),
-    *("security control number", "control key", "id", "identifier", "ref id"),
+    *(
+        "security control number",
+        "control key",
+        "custom field controls",
+        "id",
+        "identifier",
+        "ref id",
+    ),
 )
 
 

@@ -56,7 +56,8 @@ def _header(number: int, cells: list[str], columns: Columns) -> Header:
     places: dict[str, list[int]] = {}
     for at, cell in enumerate(cells):
         # A unit in brackets, as in "Cost (EUR)", is no part of the name.
-        places.setdefault(header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell)), []).append(at)
+        for key in {header_key(cell), header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell))}:
+            places.setdefault(key, []).append(at)
 
     candidates: dict[str, list[int]] = {}
     guessed = set()

@@ -53,9 +53,9 @@ def settled(
     preset = preset or Preset("", "", "", {}, basics=NO_BASICS)
     sector = preset.sector if settings.sector is None else settings.sector
     sector = None if sector in _GENERAL and sector not in risks.sectors else sector
-    _check_known("sector", [sector] if sector else [], [*risks.sectors, "general"])
-    _check_known("situation", settings.situation, risks.situations)
-    _check_known("scenario", settings.scenario, [each.id for each in risks.scenarios])
+    check_known("sector", [sector] if sector else [], [*risks.sectors, "general"])
+    check_known("situation", settings.situation, risks.situations)
+    check_known("scenario", settings.scenario, [each.id for each in risks.scenarios])
     answers = dict(sorted((preset.situation | settings.situation).items()))
     notes += _idle_weights(settings.scenario, answers, risks)
     return replace(
@@ -70,7 +70,8 @@ def settled(
     )
 
 
-def _check_known(option: str, names: Collection[str], known: Collection[str]) -> None:
+def check_known(option: str, names: Collection[str], known: Collection[str]) -> None:
+    """Refuse a name that is not among those of the knowledge."""
     for name in (name for name in names if name not in known):
         raise InputError(
             f"{option}: {quoted(name)} is not known.{suggestion(name, known)} "

@@ -19,7 +19,13 @@ _SPELLINGS = {
     header_key(spelling): name
     for name, option in OPTIONS.items()
     for spelling in filter(None, (name, option.alias))
-} | {"costs": "cost", "situations": "situation", "scenarios": "scenario"}
+} | {
+    "costs": "cost",
+    "situations": "situation",
+    "scenarios": "scenario",
+    "platforms": "platform",
+    "frameworks": "framework",
+}
 
 
 def read_profile(file: InputFile) -> dict[str, Any]:

@@ -5,16 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from heptad.core.catalogue import Preset
-from heptad.core.dimensions import complete_requirements, parse_requirements
+from heptad.core.control_ids import catalogue_order
+from heptad.core.dimensions import DIMENSIONS, complete_requirements, parse_requirements
 from heptad.core.errors import InputError, quoted, suggestion
 from heptad.core.request import OPTIONS, Request
-from heptad.core.settings import PAPER, RISK, SETTINGS, parse_settings
+from heptad.core.settings import PAPER, RISK, SETTINGS, Settings, parse_settings
 from heptad.core.text import printable
 from heptad.files.layout import Layout
 from heptad.inputs.control_lists import read_controls, read_in_place
 from heptad.inputs.costs import Costs, read_costs, read_prices
 from heptad.inputs.derivation import derive_requirements
-from heptad.inputs.model_choice import settled, with_model
+from heptad.inputs.model_choice import check_known, settled, with_model
 from heptad.inputs.names_or_files import as_file
 from heptad.inputs.opponents import read_opponents
 from heptad.inputs.profile import naming_profile, read_profile
@@ -56,7 +57,9 @@ def _request(options: dict[str, Any], knowledge: Knowledge) -> Request:
         notes += said
     preset = _preset(options.pop("preset"), knowledge) if "preset" in options else None
     named = options.pop("requirements")
+    settings, obliged = _with_manual(settings, knowledge, notes)
     request = Request(
+        obliged=obliged,
         settings=settled(settings, preset, costs, knowledge.catalogue.risk, notes),
         preset=preset.name if preset else None,
         cost=costs.unit,
@@ -70,14 +73,33 @@ def _request(options: dict[str, Any], knowledge: Knowledge) -> Request:
         named = preset.requirements | named
     elif not named and request.against:
         named, derivation = derive_requirements(request, knowledge)
-    elif not named:
-        raise InputError("requirements: none are given. Add --preset, --require or --against.")
+    elif not named and not obliged:
+        raise InputError(
+            "requirements: none are given. Add --preset, --require, --against or --framework."
+        )
     return replace(
         request,
-        requirements=complete_requirements(named),
+        requirements=dict.fromkeys(DIMENSIONS, 0.0) | named
+        if obliged
+        else complete_requirements(named),
         derivation=derivation,
         notes=tuple(map(printable, (*notes, *costs.notes))),
     )
+
+
+def _with_manual(
+    settings: Settings, knowledge: Knowledge, notes: list[str]
+) -> tuple[Settings, tuple[str, ...]]:
+    """Check the platforms and the frameworks, and give the controls of those."""
+    if settings.framework and settings.model != RISK:
+        raise InputError(f"framework: {settings.model} knows none. Use --model risk.")
+    if settings.platform:
+        check_known("platform", settings.platform, knowledge.manual.platforms)
+    frameworks = [knowledge.manual.framework(name) for name in settings.frameworks]
+    notes += (each.caveat for each in frameworks)
+    controls = {name for each in frameworks for item in each.items for name in item.controls}
+    asked = ",".join(dict.fromkeys(each.key for each in frameworks))
+    return replace(settings, framework=asked or None), tuple(sorted(controls, key=catalogue_order))
 
 
 def _merged(profile: dict[str, Any], typed: dict[str, Any]) -> dict[str, Any]:

@@ -15,9 +15,11 @@ SINGLE_VALUED = {
     *(HEP.priority, HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.weight, HEP.rank),
     *(HEP.belongsToFamily, HEP.hasFeature, HEP.days, HEP.dollars, HEP.daysLow, HEP.daysHigh),
     *(HEP.hostile, HEP.unreported, HEP.fixedShare, HEP.shortName, HEP.assumedAnswer),
-    *(HEP.isInSector, HEP.staff, HEP.basics),
+    *(HEP.isInSector, HEP.staff, HEP.basics, HEP.tier, HEP.tierOrder, HEP.broad),
+    *(HEP.plainName, HEP.actions, HEP.doneWhen, HEP.usualOwner),
 }
 LINKS = {
+    HEP.bearsOn,
     *(HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome, HEP.isInBaseline),
     *(HEP.relatesTo, HEP.isPractisedBy, HEP.uses, HEP.endangers, HEP.isRealisedBy),
     *(HEP.reliesOn, HEP.involves, HEP.bringsAbout, HEP.callsFor, HEP.answersYesTo, HEP.answersNoTo),

@@ -39,9 +39,10 @@ def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
     convert_crosswalks(facts, graphs)
     for name, entry in manifest.items():
         source = SOURCE_OF.get(name.replace("-", "_"), name.replace("d3fend-mapping", "d3fend"))
+        source = "guidance" if name == "scuba-settings" else source
         source = "baselines" if name.startswith("baseline-") else source
         # A source of many tables has the digest of each, and no one version.
-        version = None if source == "scenario-labels" else entry["version"]
+        version = None if source in ("scenario-labels", "guidance") else entry["version"]
         release = {HEP.version: version, HEP.digest: entry["sha256"]}
         graphs[source].about(thing("source", source), None, release)
 
@@ -77,6 +78,8 @@ def _catalogue(facts: Facts, graphs: Graphs) -> None:
 
 
 def _csf(facts: Facts, graphs: Graphs) -> None:
+    items = {row["element"] for row in facts["csf"] if row["kind"] == "subcategory"}
+    items |= {row["element"] for row in facts["csf_links"]}
     for row in facts["csf"]:
         graphs["csf"].about(
             thing("csf", row["element"]),
@@ -85,6 +88,7 @@ def _csf(facts: Facts, graphs: Graphs) -> None:
                 SKOS.notation: row["element"],
                 RDFS.label: row["title"] or row["element"],
                 SKOS.broader: thing("csf", row["parent"]) if row["parent"] else None,
+                HEP.isItemOf: thing("framework", "csf") if row["element"] in items else None,
             },
         )
     for row in facts["csf_scores"]:

@@ -1,13 +1,14 @@
-"""Other parties' checks and CCIs as statements."""
+"""Other parties' checks, CCIs and frameworks, and our guidance, as statements."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from pyoxigraph import NamedNode
 
 from heptad.knowledge.iris import control_iri
 from heptad.rdf.statements import Statements
 from heptad.rdf.vocabulary import HEP, RDFS, SKOS, thing
-from heptad.sources.facts import PLATFORMS, Facts
+from heptad.sources.facts import FRAMEWORKS, PLATFORMS, Fact, Facts
 
 
 def convert_crosswalks(facts: Facts, graphs: Mapping[str, Statements]) -> None:
@@ -17,6 +18,7 @@ def convert_crosswalks(facts: Facts, graphs: Mapping[str, Statements]) -> None:
     def controls(cell: str) -> list[NamedNode]:
         return [control_iri(name) for name in cell.split() if name in active]
 
+    settings = {row["check"]: row["setting"] for row in facts["scuba-settings"]}
     for platform in PLATFORMS:
         for row in (row for row in facts[f"checks-{platform}"] if controls(row["controls"])):
             said = {
@@ -26,6 +28,17 @@ def convert_crosswalks(facts: Facts, graphs: Mapping[str, Statements]) -> None:
                 HEP.verifies: controls(row["controls"]),
             }
             graphs[f"checks-{platform}"].about(thing("check", row["check"]), HEP.Check, said)
+            setting = {HEP.setting: settings.get(row["check"])}
+            graphs["guidance"].about(thing("check", row["check"]), None, setting)
+    for framework in FRAMEWORKS:
+        graph = graphs[f"framework-{framework}"]
+        for row in facts[f"framework-{framework}"]:
+            item, described = framework_item(framework, row)
+            graph.about(item, HEP.FrameworkItem, described)
+            for control in controls(row["controls"]):
+                graph.about(control, None, {HEP.bearsOn: item})
+    for row in (row for row in facts["guidance"] if row["control"] in active):
+        graphs["guidance"].about(control_iri(row["control"]), None, guidance_facts(row))
     for row in facts["ccis"]:
         graphs["ccis"].about(
             thing("cci", row["cci"]), HEP.Cci, {HEP.cites: controls(row["controls"])}
@@ -36,3 +49,25 @@ def convert_crosswalks(facts: Facts, graphs: Mapping[str, Statements]) -> None:
             HEP.objectiveLeaves: row["objectives"] or None,
         }
         graphs["catalogue"].about(control_iri(row["control"]), None, leaves)
+
+
+def framework_item(framework: str, row: Fact) -> tuple[NamedNode, dict[NamedNode, Any]]:
+    """Its IRI, and what is said of it."""
+    node = thing("item", "_".join(filter(None, (framework, row["item"], row["tier"]))))
+    return node, {
+        SKOS.notation: row["item"],
+        RDFS.label: row["title"] or None,
+        HEP.tier: row["tier"] or None,
+        HEP.isItemOf: thing("framework", framework),
+    }
+
+
+def guidance_facts(row: Fact) -> dict[NamedNode, Any]:
+    """An empty cell says nothing."""
+    return {
+        HEP.plainName: row["name"] or None,
+        HEP.actions: row["actions"] or None,
+        HEP.doneWhen: row["done_when"] or None,
+        HEP.usualOwner: row["owner"] or None,
+        SKOS.hiddenLabel: list(filter(None, map(str.strip, row["words"].split("|")))),
+    }

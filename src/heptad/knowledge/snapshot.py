@@ -13,9 +13,9 @@ from heptad.core.catalogue import Catalogue, Preset
 from heptad.core.errors import StorageError
 from heptad.core.names import ControlNames
 from heptad.knowledge.extraction import extract_catalogue, extract_names, extract_presets
+from heptad.knowledge.manual import Manual
 from heptad.rdf.named_queries import query_names
-from heptad.rdf.store import Answer, EmbeddedStore, Row, Store, grouped
-from heptad.rdf.vocabulary import local_name
+from heptad.rdf.store import Answer, EmbeddedStore, Row, Store
 
 _GZIP = 16 + zlib.MAX_WBITS
 
@@ -100,20 +100,10 @@ class Knowledge(Store):
         """Every control id, active or withdrawn."""
         return extract_names(self)
 
-    def controls_of_check(self, name: str) -> set[str]:
-        """Those that a check or a CCI bears on."""
-        links = self._cci_links if name.startswith("CCI-") else self._check_links
-        return {row["control"] for row in links.get(name.lower(), ())}
-
     @cached_property
-    def _check_links(self) -> dict[str, list[Row]]:
-        rows = self.select("engine/checks")
-        return grouped((row | {"check": row["check"].lower()} for row in rows), "check")
-
-    @cached_property
-    def _cci_links(self) -> dict[str, list[Row]]:
-        rows = self.select("evidence/ccis")
-        return grouped((row | {"cci": local_name(row["cci"]).lower()} for row in rows), "cci")
+    def manual(self) -> Manual:
+        """Guidance, checks and frameworks."""
+        return Manual(self, self.catalogue.risk)
 
     @cached_property
     def presets(self) -> dict[str, Preset]:

@@ -9,7 +9,7 @@ from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import HeaderNotFoundError, Table
 from heptad.knowledge.snapshot import Knowledge
-from heptad.overlays import sheets, sssom, survey
+from heptad.overlays import frameworks, sheets, sssom, survey
 from heptad.overlays.draft import Draft
 from heptad.overlays.rdf import read_rdf
 from heptad.overlays.risk_sheets import find_risk_sheet, read_risk_sheets
@@ -27,6 +27,12 @@ def read_draft(
     for file in files:
         if file.suffix in FORMATS:
             read_rdf(file, draft)
+        elif sssom.is_metadata(file) and len(files) > 1:
+            continue
+        elif mappings := sssom.mapping_table(file):
+            sssom.read_mappings(
+                mappings, sssom.metadata_of(mappings, file, files), draft, knowledge
+            )
         elif not (headers or whole) and (sheet := find_risk_sheet(file)):
             risk_sheets.append(sheet)
         elif not _read_table(file, draft, knowledge, headers, whole):
@@ -53,9 +59,13 @@ def _names_controls(header: str) -> bool:
 def _read_table(
     file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
 ) -> bool:
-    with suppress(HeaderNotFoundError):
-        sssom.read_mappings(sssom.read_mapping_table(file), draft, knowledge)
-        return True
+    if not whole and (not headers or "item" in headers):
+        with suppress(HeaderNotFoundError):
+            frameworks.read_framework_table(file, headers, draft, knowledge)
+            return True
+        with suppress(HeaderNotFoundError):
+            frameworks.read_guidance(frameworks.guidance_table(file), draft)
+            return True
     if not headers and survey.find_survey_tables(file):
         return False
     with suppress(HeaderNotFoundError):

@@ -24,7 +24,8 @@ KINDS: dict[str, tuple[set[NamedNode], set[NamedNode]]] = {
         | {HEP.systemLevel, HEP.softwareLabel, HEP.implementable, HEP.hasFeature, HEP.hasShare}
         | {HEP.hasScore, HEP.needs, HEP.mitigates, HEP.counters, HEP.supportsOutcome}
         | {HEP.isInBaseline, HEP.relatesTo, HEP.isPractisedBy}
-        | {HEP.hasEffect, HEP.reliesOn, HEP.days, HEP.daysLow, HEP.daysHigh, HEP.dollars},
+        | {HEP.hasEffect, HEP.reliesOn, HEP.days, HEP.daysLow, HEP.daysHigh, HEP.dollars}
+        | {HEP.bearsOn, HEP.plainName, HEP.actions, HEP.doneWhen, HEP.usualOwner, SKOS.hiddenLabel},
     ),
     "family": ({HEP.Family}, _NAMES),
     "preset": (
@@ -49,6 +50,8 @@ KINDS: dict[str, tuple[set[NamedNode], set[NamedNode]]] = {
         {HEP.Situation},
         _NAMES | {HEP.assumedAnswer, HEP.hasFactorIfYes, HEP.hasFactorIfNo, HEP.callsFor},
     ),
+    "framework": ({HEP.Framework}, _NAMES | {HEP.tierOrder, HEP.broad}),
+    "item": ({HEP.FrameworkItem}, _NAMES | {HEP.isItemOf, HEP.tier}),
     "basics": (set(), {HEP.callsFor}),
 }
 """For each kind of subject: the classes that a new one may have, and what may be said of it."""

@@ -27,8 +27,11 @@ _HEADERS: dict[str, tuple[str, ...]] = {
     "title": ("title", "name"),
     "justification": ("justification", "coverage justification"),
     "needs": ("needs", "prerequisites"),
-    "techniques": ("techniques", "mitigates"),
+    "techniques": ("techniques", "mitigates", "technique", "technique id"),
 }
+
+
+_ADDING = {"control", "techniques", "threats"}
 
 
 def read_control_table(file: InputFile, headers: Mapping[str, str]) -> Table:
@@ -61,9 +64,12 @@ def read_control_rows(table: Table, draft: Draft, knowledge: Knowledge, *, whole
     rows: dict[str, Row] = {}
     for row in given:
         control = parse_control_id(row["control"], row.place)
-        if control.part or (earlier := rows.setdefault(str(control), row)).cells != row.cells:
+        earlier = rows.get(str(control), row)
+        clashes = any(row[c] and earlier[c] not in ("", row[c]) for c in row.cells.keys() - _ADDING)
+        if control.part or clashes:
             cause = "is part of a statement" if control.part else f"is also in {earlier.place}"
             raise InputError(f"{row.place}: {row['control']} {cause}. Keep one row per control.")
+        rows[str(control)] = _joined(earlier, row)
     for name, row in _without_our_statistics(rows, table, knowledge).items():
         ControlRow(row, name, draft, knowledge, whole).read()
     for column in table.columns:
@@ -75,6 +81,16 @@ def read_control_rows(table: Table, draft: Draft, knowledge: Knowledge, *, whole
         _leave_out_the_rest(
             table, draft, [c.id for c in knowledge.catalogue.controls if c.id not in rows]
         )
+
+
+def _joined(earlier: Row, row: Row) -> Row:
+    """Mappings usually come as a row for each pair."""
+
+    def cell(column: str) -> str:
+        filled = list(dict.fromkeys(filter(None, (earlier[column], row[column]))))
+        return ", ".join(filled if column in _ADDING - {"control"} else filled[:1])
+
+    return replace(earlier, cells={column: cell(column) for column in row.cells})
 
 
 def _without_our_statistics(

@@ -1,7 +1,9 @@
-"""Mappings in SSSOM's table format. A row whose predicate_modifier is Not retracts its mapping."""
+"""Mappings in SSSOM's table format. Not, with one of our predicates, retracts that link."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from pyoxigraph import NamedNode
@@ -12,17 +14,32 @@ from heptad.files.documents import read_document
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
-from heptad.files.tables import Table, read_table
+from heptad.files.tables import HeaderNotFoundError, Table, read_table
 from heptad.knowledge.applying_overlays import LINKS
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import threat_iri
 from heptad.knowledge.overlay import Retraction
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.draft import Draft
+from heptad.overlays.frameworks import declared_item
 from heptad.overlays.rules import kind_of
 from heptad.rdf.vocabulary import DCT, HEP, PREFIXES, RDFS, SKOS, local_name, thing
 
 _REQUIRED = ("subject_id", "predicate_id", "object_id")
+_OPTIONAL = (
+    "predicate_modifier",
+    "confidence",
+    "reviewer_agreement",
+    "subject_label",
+    "object_label",
+)
+_ENDS = ("subject", "object")
+_BUILT_IN = {"sssom": "https://w3id.org/sssom/", "semapv": "https://w3id.org/semapv/vocab/"}
+_MATCHES = {
+    f"{SKOS.iri}{kind}match".lower() for kind in ("exact", "close", "broad", "narrow", "related")
+}
+_OF_NIST = re.compile(r"800.?53|oscal|nist(?!.*(171|csf))", re.IGNORECASE)
+_CSF_1 = re.compile(r"v?1[._-]1\b|csf.?v?1\b", re.IGNORECASE)
 _PATTERNS = {
     "technique": r"T\d{4}(\.\d{3})?",
     "csf": r"[A-Z]{2}\.[A-Z]{2}(-\d\d)?",
@@ -31,21 +48,26 @@ _PATTERNS = {
 _BY_OBJECT = {
     "technique": HEP.mitigates,
     "threat": HEP.counters,
+    "item": HEP.bearsOn,
     "csf": HEP.supportsOutcome,
     "mechanism": HEP.isPractisedBy,
 }
 _LINKS = {link.value.lower(): link for link in LINKS}
 
 
-def read_mapping_table(file: InputFile) -> Table:
-    """The rows below the block of metadata."""
-    return read_table(file, dict.fromkeys((*_REQUIRED, "predicate_modifier"), ()), _REQUIRED)
+def mapping_table(file: InputFile) -> Table | None:
+    """The rows below the block of metadata, if the file has SSSOM's header."""
+    try:
+        return read_table(file, dict.fromkeys((*_REQUIRED, *_OPTIONAL), ()), _REQUIRED)
+    except HeaderNotFoundError:
+        return None
 
 
-def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
+def read_mappings(
+    table: Table, metadata: dict[str, Any], draft: Draft, knowledge: Knowledge
+) -> None:
     """With one of SKOS's mapping predicates, the kind of the other end says which link is meant."""
-    metadata = _metadata(table)
-    prefixes = PREFIXES | dict(metadata.get("curie_map") or {})
+    prefixes = PREFIXES | _BUILT_IN | dict(metadata.get("curie_map") or {})
     for key, term in (("mapping_set_title", RDFS.label), ("creator_label", DCT.creator)):
         if value := metadata.get(key):
             draft.header[term] = (
@@ -57,27 +79,89 @@ def read_mappings(table: Table, draft: Draft, knowledge: Knowledge) -> None:
                 f"{table.place}: {quoted(header)} is not SSSOM's. Call it predicate_modifier."
             )
     for row in (row for row in table.rows if not row.sole_text.startswith("#")):
-        subject, value = (_entity(row, c, prefixes) for c in ("subject_id", "object_id"))
-        predicate = _expanded(row, "predicate_id", prefixes)
-        predicate = _LINKS.get(predicate.value.lower(), predicate)
-        if predicate.value.startswith(SKOS.iri) and predicate.value.lower().endswith("match"):
-            subject, value = (value, subject) if kind_of(value) == "control" else (subject, value)
-            predicate = _BY_OBJECT.get(kind_of(value), predicate)
-        if not predicate.value.startswith(HEP.iri):
-            raise InputError(
-                f"{row.place}: it is not clear what {row['predicate_id']} means here. "
-                "Use hep:mitigates, hep:counters, hep:supportsOutcome or hep:needs."
-            )
         if row["predicate_modifier"].lower() not in ("", "not"):
             raise InputError(f"{row.place}: the only predicate_modifier is Not. Use it, or none.")
-        if row["predicate_modifier"]:
-            draft.places.setdefault(subject, row.place)
-            draft.retractions.append(Retraction(subject, predicate, value))
-        else:
-            draft.state(row.place, subject, None, {predicate: value})
+        if doubt := _doubt(row) or _read_row(row, prefixes, draft, knowledge):
+            about = f"{row['subject_id']} to {row['object_id']}"
+            draft.report("warning", about, f"{doubt} The row is left out.", row.place)
 
 
-def _metadata(table: Table) -> dict[str, Any]:
+def _doubt(row: Row) -> str | None:
+    if any(row[end].lower().endswith("notermfound") for end in ("subject_id", "object_id")):
+        return "It says that no term was found."
+    if row["confidence"] and row.number("confidence") <= 0:
+        return "Its confidence is 0."
+    if row["reviewer_agreement"] and row.number("reviewer_agreement") < 0:
+        return "Its reviewer disagrees with it."
+    return None
+
+
+def _read_row(row: Row, prefixes: dict[str, str], draft: Draft, knowledge: Knowledge) -> str | None:
+    """Returns why the row says nothing, if it does not."""
+    predicate = _expanded(row, "predicate_id", prefixes)
+    predicate = _LINKS.get(predicate.value.lower(), predicate)
+    ends = {end: _entity(_expanded(row, f"{end}_id", prefixes), predicate) for end in _ENDS}
+    is_match = predicate.value.lower() in _MATCHES
+    if not (is_match or predicate.value.startswith(HEP.iri)):
+        return (
+            f"It is not clear what {row['predicate_id']} means here. Use a match of SKOS, "
+            "hep:mitigates, hep:counters, hep:bearsOn or hep:needs."
+        )
+    if is_match and row["predicate_modifier"]:
+        return (
+            "It denies one kind of match, and no link of ours. To retract one, use its own "
+            "predicate."
+        )
+    near, far = reversed(_ENDS) if is_match and kind_of(ends["object"]) == "control" else _ENDS
+    subject, value = ends[near], ends[far]
+    if subject is None or (is_match and kind_of(subject) != "control"):
+        return (
+            "It names no control of SP 800-53. If one is meant, use the prefix control, or a "
+            "namespace that has 800-53 in it."
+        )
+    if value is None and (is_match or predicate == HEP.bearsOn):
+        value = _item(row, far, draft, knowledge)
+    if is_match and (predicate := _BY_OBJECT.get(kind_of(value), predicate)) not in LINKS:
+        return "It is not clear what a match between these two means. Use hep:needs, say."
+    value = value or _expanded(row, f"{far}_id", prefixes)
+    if row["predicate_modifier"]:
+        draft.places.setdefault(subject, row.place)
+        draft.retractions.append(Retraction(subject, predicate, value))
+    else:
+        draft.state(row.place, subject, None, {predicate: value})
+    return None
+
+
+def _item(row: Row, end: str, draft: Draft, knowledge: Knowledge) -> NamedNode:
+    """What is none of ours is an item of the framework that its prefix names."""
+    name, _, item = (part.strip() for part in row[f"{end}_id"].partition(":"))
+    if item.startswith("//"):
+        name, item = local_name(item.removesuffix(local_name(item)).rstrip("/#")), local_name(item)
+    fact = {"item": item, "title": row[f"{end}_label"], "tier": ""}
+    return declared_item(name, fact, row.place, draft, knowledge)
+
+
+def is_metadata(file: InputFile) -> bool:
+    """Whether a file may be the external metadata of a table."""
+    return file.suffix in (".yml", ".yaml")
+
+
+def metadata_of(table: Table, file: InputFile, given: Sequence[InputFile]) -> dict[str, Any]:
+    """Its own block; or a YAML file that is given too, or lies beside it under the same name."""
+    if own := _embedded(table):
+        return own
+    stem = file.name.removesuffix(".gz").rpartition(".")[0]
+    beside = (InputFile.open(p) for end in ("yml", "yaml") if Path(p := f"{stem}.{end}").is_file())
+    external = next(chain(filter(is_metadata, given), beside), None)
+    return _usable(read_document(external)) if external else {}
+
+
+def _usable(metadata: Any) -> dict[str, Any]:
+    is_usable = isinstance(metadata, dict) and isinstance(metadata.get("curie_map") or {}, dict)
+    return dict(metadata) if is_usable else {}
+
+
+def _embedded(table: Table) -> dict[str, Any]:
     """The block is YAML, to which people add remarks of their own."""
 
     def parsed(lines: Iterable[str]) -> Any:
@@ -91,8 +175,7 @@ def _metadata(table: Table) -> dict[str, Any]:
         metadata = parsed(
             line for line in lines if re.match(r"\s*([a-z_]+:|[\w.]+: *http|- )", line)
         )
-    usable = isinstance(metadata, dict) and isinstance(metadata.get("curie_map") or {}, dict)
-    return metadata if usable else {}
+    return _usable(metadata)
 
 
 def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
@@ -111,14 +194,20 @@ def _expanded(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
         raise InputError(f"{row.place}: {quoted(text)} is not an IRI. Correct it.") from None
 
 
-def _entity(row: Row, column: str, prefixes: dict[str, str]) -> NamedNode:
-    """Others have their own IRIs for the same things, and those end in the usual ids."""
-    node = _expanded(row, column, prefixes)
+def _entity(node: NamedNode, predicate: NamedNode) -> NamedNode | None:
+    """Others have their own IRIs for the same things. None for what is another framework's.
+
+    Many frameworks have an AC-9, so a control is known by its namespace too.
+    """
     if kind := kind_of(node):
         return thing(kind, local_name(node).upper()) if kind in _PATTERNS else node
     name = local_name(re.sub(r"(T\d{4})/(\d{3})$", r"\1.\2", node.value.rstrip("/")))
     for kind, pattern in _PATTERNS.items():
-        if re.fullmatch(pattern, name.upper()):
+        if re.fullmatch(pattern, name.upper()) and not (
+            kind == "csf" and _CSF_1.search(node.value)
+        ):
             return thing(kind, name.upper())
-    control = match_control_id(name)
-    return control_iri(str(control)) if control else threat_iri(name)
+    if (control := match_control_id(name)) and _OF_NIST.search(node.value):
+        return control_iri(str(control))
+    is_threat = predicate == HEP.counters or re.search("stride|threat", node.value.lower())
+    return threat_iri(name) if is_threat else None

@@ -35,9 +35,9 @@ SH = Namespace("http://www.w3.org/ns/shacl#")
 SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
-_KINDS = """adversary baseline basics cci check control csf dimension effect event family feature
-    framework graph level measure mechanism mitigation platform pool preset run scenario score
-    sector share situation source standing tactic technique threat"""
+_KINDS = """adversary baseline basics cci check control csf dimension effect event family
+    feature framework graph item level measure mechanism mitigation platform pool preset
+    run scenario score sector share situation source standing tactic technique threat"""
 
 PREFIXES = {
     "hep": HEP.iri,

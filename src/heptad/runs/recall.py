@@ -47,7 +47,7 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
     strategies = by_dimension(graph, graph.one(run, HEP.settledOn), HEP.hasStrategy)
     risk = recall_risk(graph, node, catalogue.risk)
     return Plan(
-        request=(request := recall_request(graph, run)),
+        request=recall_request(graph, run),
         controls=tuple(
             _step(graph, s, catalogue, bool(risk)) for s in graph.ranked(node, PROV.hadMember)
         ),
@@ -73,8 +73,8 @@ def recall_plan(graph: Description, run: NamedNode, catalogue: Catalogue) -> Pla
         metrics=recall_figures(graph, node),
         exposure=tuple(_exposure(graph, each) for each in graph.ranked(node, HEP.hasExposure)),
         notes=recall_notes(graph, node),
-        steps=recall_steps(graph, node, HEP.hasStep, request, catalogue.risk),
-        next_steps=recall_steps(graph, node, HEP.offersNext, request, catalogue.risk),
+        steps=recall_steps(graph, node, HEP.hasStep, catalogue.risk),
+        next_steps=recall_steps(graph, node, HEP.offersNext, catalogue.risk),
         risk=risk,
     )
 

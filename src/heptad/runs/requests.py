@@ -63,6 +63,7 @@ def record_request(graph: Statements, run: NamedNode, request: Request) -> Named
         )
         for name, said in costs.items()
     ]
+    facts[HEP.isObligedTo] = list(map(control_iri, request.obliged))
     facts[HEP.defaultCost] = request.default_cost
     answers = request.settings.situation
     facts[HEP.answersNoTo] = [thing("situation", name) for name in answers if not answers[name]]
@@ -102,6 +103,7 @@ def recall_request(graph: Description, run: NamedNode) -> Request:
             for name, cost in priced.items()
             if costs[name] is None
         },
+        obliged=recall_controls(graph, node, HEP.isObligedTo),
         findings=recall_findings(graph, node),
         progress=recall_progress(graph, node),
         default_cost=graph.optional(node, HEP.defaultCost),
@@ -122,6 +124,8 @@ def _form(option: Option) -> _Form:
             lambda _, __, name: name and thing(kind.kind, name),
             lambda graph, node, term: local_name(graph.one(node, term)),
         )
+    if isinstance(several := option.type, types.Things):
+        return _Form(lambda _, __, names: [thing(several.kind, n) for n in names], recall_names)
     return _FORMS.get(type(option.type), _Form())
 
 

@@ -16,6 +16,7 @@ from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.statements import Description
 from heptad.rdf.store import Store
 from heptad.rdf.vocabulary import thing
+from heptad.runs.furnishing import furnished
 from heptad.runs.recall import recall_plan, recall_provenance
 from heptad.runs.recording import Provenance, record
 from heptad.runs.requests import recall_request
@@ -79,7 +80,7 @@ class Run:
         """What was answered."""
         catalogue = self.knowledge.catalogue
         with self.reading():
-            return recall_plan(self.description, self.iri, catalogue)
+            return furnished(recall_plan(self.description, self.iri, catalogue), self.knowledge)
 
     def together_with(self, *others: "Run") -> Store:
         """The run, the knowledge that it used, and any other runs, to query as one."""

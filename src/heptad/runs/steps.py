@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 from pyoxigraph import NamedNode
 
 from heptad.core.dimensions import DIMENSIONS
-from heptad.core.furnishing import furnished
 from heptad.core.plan import Plan
-from heptad.core.request import Request
 from heptad.core.risk_catalogue import RiskCatalogue
 from heptad.core.steps import Approach, Risk, ScenarioLoss, Step
 from heptad.knowledge.iris import control_iri, control_notation, control_slug
@@ -104,7 +102,7 @@ def _approaches(
 
 
 def recall_steps(
-    graph: Description, plan: NamedNode, term: NamedNode, request: Request, risks: RiskCatalogue
+    graph: Description, plan: NamedNode, term: NamedNode, risks: RiskCatalogue
 ) -> tuple[Step, ...]:
     """The plan's own steps, or those that it offers next."""
 
@@ -123,7 +121,7 @@ def recall_steps(
             **{key: graph.one(node, term) for key, term in _STEP_VALUES.items()},
         )
 
-    return tuple(furnished(step(node), request) for node in graph.ranked(plan, term))
+    return tuple(map(step, graph.ranked(plan, term)))
 
 
 def recall_risk(graph: Description, plan: NamedNode, risks: RiskCatalogue) -> Risk | None:

@@ -43,3 +43,21 @@ def read_ccis(file: InputFile, harvest: Harvest) -> None:
         controls[row["item"]][control] = None
     for cci, linked in controls.items():
         harvest.add("ccis", cci, " ".join(linked))
+
+
+def read_framework(source: str, file: InputFile, harvest: Harvest) -> None:
+    """Some still cite revision 4, so a withdrawn control gives way to its successors."""
+    successors = defaultdict(list)
+    for fact in harvest.facts["successors"]:
+        successors[fact["control"]].append(fact["successor"])
+    controls: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
+    for row in read_table(file, dict.fromkeys(_COLUMNS, ()), _COLUMNS).rows:
+        named = str(match_control_id(row["control"]) or row["control"])
+        linked = controls[row["item"], row["title"], row["tier"]]
+        for control in successors.get(named, [named]):
+            if reason := harvest.inactive_because(control):
+                harvest.drop(source, f"{row['item']} {control}", reason)
+            else:
+                linked[control] = None
+    for item, linked in controls.items():
+        harvest.add(source, *item, " ".join(linked))

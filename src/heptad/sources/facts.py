@@ -16,6 +16,7 @@ Manifest = dict[str, dict[str, str]]
 D3FEND = "http://d3fend.mitre.org/ontologies/d3fend.owl#"
 
 PLATFORMS = ("m365", "google-workspace", "aws", "azure", "gcp")
+FRAMEWORKS = ("800-171r2", "800-171r3", "cmmc", "hipaa", "iso-27001", "fedramp-20x")
 RISK_COLUMNS = {
     "events": ("event", "kind", "name", "meaning"),
     "event_links": ("event", "techniques", "threats", "words"),
@@ -69,6 +70,9 @@ COLUMNS = {
     "threats": ("control", "threats"),
     "csf_scores": ("category", "weight", "score", "basis"),
     **{f"checks-{name}": ("check", "name", "controls") for name in PLATFORMS},
+    **{f"framework-{name}": ("item", "title", "tier", "controls") for name in FRAMEWORKS},
+    "guidance": ("control", "name", "actions", "done_when", "owner", "words"),
+    "scuba-settings": ("check", "setting"),
     "ccis": ("cci", "controls"),
     **RISK_COLUMNS,
 }

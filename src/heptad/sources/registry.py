@@ -64,6 +64,21 @@ SOURCES = (
             ("checks-gcp", "powerpipe-gcp"),
         )
     ),
+    *(
+        Source(name, f"{file}.csv", partial(crosswalks.read_framework, name), tables=(name,))
+        for name, file in (
+            ("framework-800-171r2", "nist-800-171r2"),
+            ("framework-800-171r3", "nist-800-171r3"),
+            ("framework-cmmc", "cmmc-2"),
+            ("framework-hipaa", "hipaa-800-66r2"),
+            ("framework-iso-27001", "iso-27001-2022"),
+            ("framework-fedramp-20x", "fedramp-20x-ksi"),
+        )
+    ),
+    *(
+        Source(name, f"{name}.csv", partial(risk_labels.read_labels, name), True, (name,))
+        for name in ("guidance", "scuba-settings")
+    ),
     Source("ccis", "disa-cci.csv", crosswalks.read_ccis, tables=("ccis",)),
 )
 

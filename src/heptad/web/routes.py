@@ -1,22 +1,29 @@
 """The JSON API: a thin shell over the public Python API."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
 
 import heptad
+from heptad.api.forms import read_option
+from heptad.core.guidance import Guide
 from heptad.core.request import OPTIONS
-from heptad.exports.formats import FORMATS
+from heptad.exports.formats import FORMATS, Format
+from heptad.planning.risk.tracing import PathEvent
 from heptad.web.schemas import (
     ExplainRequest,
     ExportRequest,
+    GapRequest,
+    OptionValue,
     PlanDocument,
     PlanRequest,
     Refusal,
     Subject,
     Tactic,
+    TraceRequest,
 )
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {
@@ -24,56 +31,93 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
     503: {"model": Refusal, "description": "The workspace cannot be read or written."},
 }
 _BYTES = {"schema": {"type": "string", "format": "binary"}}
+_DOWNLOAD: dict[int | str, dict[str, Any]] = {200: {"content": {"*/*": _BYTES}}}
 
 
 def api_router(workspace: Path) -> APIRouter:
     """Only POST /api/runs writes anything."""
     router = APIRouter(prefix="/api", responses=_REFUSALS)
-    _add_planning(router, workspace)
-    _add_runs(router, workspace)
+    for add in (_add_planning, _add_questions, _add_uploads, _add_runs):
+        add(router, workspace)
     return router
 
 
+def _solved(request: PlanRequest, workspace: Path) -> heptad.Recommendation:
+    return heptad.recommend(**dict(request), workspace=workspace, save=False)
+
+
 def _add_planning(router: APIRouter, workspace: Path) -> None:
-    def solved(request: PlanRequest) -> heptad.Recommendation:
-        return heptad.recommend(**dict(request), workspace=workspace, save=False)
-
-    def meant(subject: Subject) -> heptad.Recommendation | str | None:
-        if subject.request and subject.run:
-            raise heptad.InputError("run: a request is given too. Keep one of them.")
-        return solved(subject.request) if subject.request else subject.run
-
     @router.get("/choices")
     def choices() -> heptad.Choices:
         """The dimensions, presets, questions, controls, opponents, queries and formats."""
         return heptad.choices(workspace=workspace)
 
     @router.post("/recommend", response_model=PlanDocument)
-    def recommend(request: PlanRequest) -> dict[str, Any]:
+    def recommend(request: PlanRequest) -> Response:
         """Make a plan, and save nothing."""
-        return solved(request).to_dict()
+        # Checking our own answer against its schema again would take a fifth of the time.
+        return JSONResponse(_solved(request, workspace).to_dict())
+
+
+def _add_questions(router: APIRouter, workspace: Path) -> None:
+    def meant(subject: Subject) -> heptad.Recommendation | str | None:
+        if subject.request and subject.run:
+            raise heptad.InputError("run: a request is given too. Keep one of them.")
+        return _solved(subject.request, workspace) if subject.request else subject.run
 
     @router.post("/explain")
     def explain(asked: ExplainRequest) -> heptad.Explanation:
         """Why a control is in a plan or not, and where its numbers come from."""
         return heptad.explain(asked.control, meant(asked), workspace=workspace)
 
+    @router.get("/find")
+    def find(words: Annotated[str, Query(max_length=200)]) -> tuple[Guide, ...]:
+        """The controls that some plain words lead to, best first."""
+        return heptad.find(words, workspace=workspace)
+
+    @router.post("/gap")
+    def gap(asked: GapRequest) -> heptad.Gap:
+        """Which controls of each item are in place, planned or open."""
+        return heptad.gap(asked.framework, meant(asked), workspace=workspace)
+
+    @router.post("/gap/workbook", response_class=Response, responses=_DOWNLOAD)
+    def gap_workbook(asked: GapRequest) -> Response:
+        """The same, to download."""
+        return _download(gap(asked).to_xlsx(), "gap", FORMATS["xlsx"])
+
+    @router.post("/trace")
+    def trace(asked: TraceRequest) -> tuple[PathEvent, ...]:
+        """A scenario's events, with the defences on each."""
+        return heptad.trace(asked.scenario, meant(asked), workspace=workspace)
+
     @router.post("/tactics", response_model=list[Tactic])
     def tactics(asked: Subject) -> list[dict[str, Any]]:
         """The rows of the named query `tactics`."""
         return heptad.query("tactics", run=meant(asked), workspace=workspace).rows
 
-    @router.post("/export", response_class=Response, responses={200: {"content": {"*/*": _BYTES}}})
+    @router.post("/export", response_class=Response, responses=_DOWNLOAD)
     def export(asked: ExportRequest) -> Response:
         """A file to download."""
         data = heptad.export(
-            asked.format, meant(asked), knowledge=asked.knowledge, workspace=workspace
+            asked.format,
+            meant(asked),
+            knowledge=asked.knowledge,
+            start=asked.start,
+            pace=asked.pace,
+            workspace=workspace,
         )
         chosen = FORMATS[asked.format.strip().lower()]
-        name = f"heptad-{'knowledge' if asked.knowledge else 'plan'}.{chosen.extension}"
-        disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return Response(data, headers=disposition, media_type=chosen.media_type)
+        return _download(data, "knowledge" if asked.knowledge else "plan", chosen)
 
+
+def _download(data: bytes, name: str, format: Format) -> Response:
+    disposition = {
+        "Content-Disposition": f'attachment; filename="heptad-{name}.{format.extension}"'
+    }
+    return Response(data, headers=disposition, media_type=format.media_type)
+
+
+def _add_uploads(router: APIRouter, workspace: Path) -> None:
     upload = {"requestBody": {"content": {"application/octet-stream": _BYTES}}}
 
     @router.post("/uploads/have", openapi_extra=upload)
@@ -102,6 +146,19 @@ def _add_planning(router: APIRouter, workspace: Path) -> None:
                 column=columns,
                 workspace=workspace,
             )
+        )
+
+    @router.post("/uploads/option", openapi_extra=upload, response_model=OptionValue)
+    async def read_for_option(
+        request: Request,
+        option: Literal["include", "exclude", "against", "cost"],
+        name: Annotated[str, Query(max_length=255)] = "upload",
+        model: Annotated[str, Query(max_length=20)] = "risk",
+    ) -> dict[str, Any]:
+        """Read the body as the file of an option, and give a value that a request can carry."""
+        data = await request.body()
+        return await run_in_threadpool(
+            lambda: read_option(option, heptad.InputFile.unpack(name, data), model, workspace)
         )
 
 

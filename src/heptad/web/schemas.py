@@ -72,7 +72,9 @@ _ANNOTATIONS: dict[type, Any] = {
     types.Thing: Annotated[str, Field(max_length=200)],
     types.Answers: dict[str, bool | Literal["yes", "no"]] | Annotated[str, Field(max_length=2000)],
     types.Weights: dict[str, Number] | Annotated[str, Field(max_length=2000)],
-    types.Whole: int,
+    types.Listed: Words | list[Words],
+    types.Things: Words | list[Words],
+    types.Whole: int | Annotated[str, Field(max_length=40)],
     types.Requirements: dict[str, Number],
     types.NamedNumbers: dict[str, Number],
     types.NamedWords: dict[str, Annotated[str, Field(max_length=200)]],
@@ -116,6 +118,20 @@ class ExportRequest(Subject):
 
     format: Annotated[str, Field(examples=["csv"])]
     knowledge: bool = False
+    start: Words | None = None
+    pace: Number | None = None
+
+
+class TraceRequest(Subject):
+    """A scenario, as one plan leaves it."""
+
+    scenario: Annotated[str, Field(max_length=200, examples=["ransomware"])]
+
+
+class GapRequest(Subject):
+    """A framework, as one plan leaves it."""
+
+    framework: Annotated[str, Field(max_length=200, examples=["hipaa"])]
 
 
 class PlanDocument(BaseModel):
@@ -149,6 +165,13 @@ class PlanDocument(BaseModel):
     stability: dict[str, float]
     notes: list[str]
     wording: Wording
+
+
+class OptionValue(BaseModel):
+    """What a file comes to, as the value of one option."""
+
+    value: list[str] | dict[str, Any]
+    notes: list[str]
 
 
 class Tactic(BaseModel):

@@ -57,6 +57,8 @@ def weakness_claims(name: str, document: Any, context: Context) -> Iterator[Clai
         named += properties(item, _CONTROL) + properties(item, "control-id")
         yield from _weaknesses(named, date, context)
         unnamed += not named and not any(properties(risk, _CONTROL) for risk in own)
+    for resource in document.get("back-matter", {}).get("resources", []):
+        yield from _finished(resource, date, context)
     if unnamed:
         context.notes.append(f"{name}: {counted(unnamed, 'open item')} with no control id.")
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from heptad.core import steps
 from heptad.core.arrays import Flags, Floats, ratio
-from heptad.core.furnishing import furnished
 from heptad.core.risk_catalogue import CORE, Event, Scenario
 from heptad.core.text import listing, percent
 from heptad.planning.risk.menu import Menu
@@ -32,7 +31,7 @@ def described_steps(menu: Menu, done: Flags, taken: Sequence[Step]) -> Iterator[
         before, after = after, work.defences(done)
         scenarios, events = _cuts(menu, before, after)
         last = menu[step[-1]]
-        figures = steps.Step(
+        yield steps.Step(
             control=last.id,
             controls=menu.risks.in_order(last.id, (menu[item].id for item in step)),
             name=last.title,
@@ -45,7 +44,6 @@ def described_steps(menu: Menu, done: Flags, taken: Sequence[Step]) -> Iterator[
             scenarios=_largest_first(menu.risks.scenarios, scenarios),
             events=_largest_first(menu.risks.events, events),
         )
-        yield furnished(figures, menu.request)
 
 
 def _is_guessed(menu: Menu, item: int) -> bool:
@@ -81,6 +79,8 @@ def _reason(menu: Menu, step: Step, scenarios: Floats, events: Floats) -> Iterat
         yield "You asked to include it."
     elif menu.basics[last]:
         yield "It is one of the basics."
+    elif menu.obliged[last]:
+        yield "It bears on your framework."
 
 
 def _effect(menu: Menu, step: Step, scenarios: Floats, events: Floats) -> str:

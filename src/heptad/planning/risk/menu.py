@@ -44,6 +44,8 @@ class Menu:
     """Those of them that no exclusion blocks."""
     basics: Flags
     included: Flags
+    obliged: Flags
+    """Those of the frameworks that no exclusion blocks."""
     blocked: dict[str, str]
     """Each safeguard that cannot be chosen, with the excluded one that is the cause."""
 
@@ -56,6 +58,11 @@ class Menu:
     def required(self) -> Floats:
         """τ"""
         return np.array([self.request.requirements[d] for d in self.catalogue.dimensions])
+
+    @property
+    def weights(self) -> Floats:
+        """For ordering steps. Where nothing is required, all loss counts alike."""
+        return self.required if self.required.any() else np.ones_like(self.required)
 
     @property
     def prices(self) -> Floats:
@@ -110,8 +117,9 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
         risks.flags(organisation.basics_of(risks, settings.basics, settings.situation)) & eligible
     )
     included = risks.flags(request.include)
+    obliged = risks.flags(request.obliged) & ~risks.flags(blocked)
 
-    rows = _with_prerequisites(risks, pool | basics | included | risks.flags(held))
+    rows = _with_prerequisites(risks, pool | basics | included | obliged | risks.flags(held))
     work = _work(risks, rows, held, request)
     whole_days, whole_dollars = organisation.prices_of(risks, request, risks.days[0])
     days = (whole_days[rows] * (1 - work.held)).round(2)
@@ -123,11 +131,11 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
         everything=defence(risks.strengths[0][pool]).sum(axis=0),
         costs=days + dollars / (settings.day_rate or organisation.USUAL_DAY_RATE),
         starting_cost=organisation.STARTING_DAYS * organisation.days_factor(settings),
-        trust=np.where((basics | included)[rows], _TRUST_IN_A_MUST, trust),
+        trust=np.where((basics | included | obliged)[rows], _TRUST_IN_A_MUST, trust),
         scores=scores[rows],
     )
-    marks = (pool, passing, passing & eligible, basics, included)
-    pool, passing, candidates, basics, included = (each[rows] for each in marks)
+    marks = (pool, passing, passing & eligible, basics, included, obliged)
+    pool, passing, candidates, basics, included, obliged = (each[rows] for each in marks)
     return Menu(
         catalogue,
         request,
@@ -140,6 +148,7 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
         candidates,
         basics,
         included,
+        obliged,
         blocked,
     )
 

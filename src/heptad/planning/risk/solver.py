@@ -29,7 +29,7 @@ class Solution:
     def wanted(self) -> Flags:
         """The state that the plan would reach with no budget."""
         menu = self.menu
-        done = menu.with_needs(menu.basics | menu.included)
+        done = menu.with_needs(menu.basics | menu.included | menu.obliged)
         for step in menu.chooser.choose(done, menu.candidates, menu.required, menu.required):
             done[step] = True
         return done
@@ -37,7 +37,7 @@ class Solution:
     @cached_property
     def all_steps(self) -> list[Step]:
         """Those that lead to `wanted`."""
-        return list(self.menu.chooser.order(self.wanted, self.menu.required))
+        return list(self.menu.chooser.order(self.wanted, self.menu.weights))
 
     @cached_property
     def done(self) -> Flags:
@@ -50,7 +50,7 @@ class Solution:
         """Those that lead to `done`."""
         if (self.done == self.wanted).all():
             return self.all_steps
-        return list(self.menu.chooser.order(self.done, self.menu.required))
+        return list(self.menu.chooser.order(self.done, self.menu.weights))
 
     def outcomes(self, limit: float) -> Outcomes:
         """What is included is paid first. A prerequisite that is useful alone may come alone."""
@@ -64,7 +64,7 @@ class Solution:
                 f"cost {spoken_budget(cost, unit)}, and the budget is "
                 f"{spoken_budget(limit, unit)}. Raise the budget or include less.",
             )
-        useful = menu.candidates | menu.basics
+        useful = menu.candidates | menu.basics | menu.obliged
         alone = [item for step in self.all_steps for item in step[:-1] if useful[item]]
         wanted = [step[-1] for step in self.all_steps] + alone
         return Outcomes.of(menu.chooser, paid, wanted, menu.prices, limit)

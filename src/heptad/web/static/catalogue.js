@@ -1,30 +1,28 @@
-// Every control, searchable.
+// Every control, searchable in plain words.
 
 import { controlButton } from "./control.js";
-import { byId, fill, hint, html, spoken, table } from "./dom.js";
-import { choices, state, update, watch } from "./state.js";
+import { counted, fill, hint, html, on, setValue, spoken, table } from "./dom.js";
+import { api, attempt, coalesced } from "./server.js";
+import { choices, nameOf, state, update, watch } from "./state.js";
 
 const purposes = ({ dimensions }) => dimensions.map(spoken).join(", ");
 
-function show() {
-  if (state.view !== "catalogue") return;
-  if (document.activeElement !== byId("search")) byId("search").value = state.search;
-  const words = state.search.toLowerCase().split(/\s+/);
-  const found = choices.controls.filter((control) => {
+/** The server's best matches, and then whatever else has all the words. */
+const show = coalesced(() => state.view === "catalogue" && attempt("page", async () => {
+  setValue("search", state.search);
+  const words = state.search.trim().slice(0, 200);
+  const best = words ? await api(`find?${new URLSearchParams({ words })}`) : [];
+  const others = choices.controls.filter((control) => {
     const text = [control.id, control.title, control.summary, purposes(control)].join(" ").toLowerCase();
-    return words.every((word) => text.includes(word));
+    return words.toLowerCase().split(/\s+/).every((word) => text.includes(word)) && !best.some(({ id }) => id === control.id);
   });
-  fill("found", `${found.length} of ${choices.controls.length} controls.`);
-  fill("catalogue", found.length > 0 && table("Controls", ["Control", "What to do", "Protects", "Baseline"],
-    found.map((control) => [
-      controlButton(control.id),
-      [html("strong", {}, control.title), hint(control.summary)],
-      purposes(control),
-      control.baseline ?? "none",
-    ])));
-}
+  const found = [...best.map((guide) => ({ ...guide, summary: guide.do[0] })), ...others];
+  fill("found", `${counted(found.length, "control")}.`);
+  fill("catalogue", found.length > 0 && table("Controls", ["Control", "What to do", "NIST's title"],
+    found.map(({ id, title, summary }) => [controlButton(id), [html("strong", {}, nameOf(id)), hint(summary)], title])));
+}));
 
 export function startCatalogue() {
-  byId("search").addEventListener("input", ({ target }) => update({ search: target.value }));
+  on("search", "input", ({ target }) => update({ search: target.value }));
   watch(["view", "search"], show);
 }

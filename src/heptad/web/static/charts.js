@@ -1,6 +1,6 @@
 // The radar, the curve and the heat map, each with its table.
 
-import { folded, html, number, percent, spoken, svg, table } from "./dom.js";
+import { folded, html, number, percent, sized, spoken, svg, table } from "./dom.js";
 
 const text = (x, y, anchor, content, kind = "") =>
   svg("text", { x, y, "text-anchor": anchor, class: kind }, content);
@@ -28,52 +28,48 @@ export function radar(plan, label) {
       [0.25, 0.5, 0.75, 1].map((ring) => outline("grid", () => ring)),
       axes,
       outline("achieved", (name) => plan.coverage[name]),
-      outline("equilibrium", (name) => plan.game.coverage[name]),
+      outline("explored", (name) => plan.game.coverage[name]),
       outline("required", (name) => plan.requirements[name]),
       [0.5, 1].map((ring) => text(0, 117 * ring - 4, "middle", percent(ring), "scale"))),
-    legend({ required: "Required", equilibrium: "Equilibrium", achieved: "Achieved" }),
-    folded("As a table", table(label, ["Dimension", "Required", "Before", "Equilibrium", "Achieved"],
+    legend({ required: "Required", explored: "Best explored", achieved: "Achieved" }),
+    folded("As a table", table(label, ["Dimension", "Required", "Before", "Best explored", "Achieved"],
       names.map((name) => [spoken(name), ...series.map((values) => percent(values[name]))]))),
   ];
 }
 
-export function curve(plan, unit) {
+/** Its width is that of the slider below it, whose end is `most`. */
+export function curve(plan, most) {
   const points = plan.curve;
-  const most = Math.max(1, ...points.map(({ budget }) => budget));
-  const x = (budget) => 46 + (404 * budget) / most;
-  const y = (share) => 260 - 244 * share;
-  const line = (kind, key) => svg("polyline", {
-    class: kind, points: points.map((point) => [x(point.budget), y(point[key])]).join(" "),
-  });
-  const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(Math.max(1, most / 8))))
-    .find((each) => most / each <= 8);
+  const unit = plan.settings.budget_unit ?? (plan.settings.cost === "count" ? "controls" : "your costs");
+  const [key, measure] = plan.risk ? ["loss_cut", "Loss cut"] : ["satisfaction_coverage", "Share of what you require"];
+  const x = (budget) => 44 + (346 * budget) / most;
+  const y = (share) => 190 - 170 * share;
+  const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(Math.max(1, most / 5))))
+    .find((each) => most / each <= 5);
   const ticks = Array.from({ length: Math.floor(most / step) + 1 }, (_, at) => at * step);
-  const here = points.findLast(({ budget }) => budget <= (plan.settings.budget ?? most));
-  const label = "Coverage against budget";
+  const at = points.findLastIndex(({ budget }) => budget <= (plan.settings.budget ?? most));
+  const rows = plan.wording.risk?.curve ?? points.map((point) => [number(point.budget), percent(point[key]), number(point.cost)]);
+  const label = `${measure} against budget`;
   return [
-    svg("svg", { class: "chart", viewBox: "0 0 470 306", role: "img", "aria-label": label },
+    folded("As a table", table(label, ["Budget", measure, "Cost"], rows)),
+    svg("svg", { class: "chart", viewBox: "0 0 420 232", role: "img", "aria-label": label },
       [0, 0.25, 0.5, 0.75, 1].map((share) => [
         svg("line", { class: "grid", x1: x(0), x2: x(most), y1: y(share), y2: y(share) }),
-        text(40, y(share) + 4, "end", percent(share), "scale"),
+        text(38, y(share) + 4, "end", percent(share), "scale"),
       ]),
-      ticks.map((budget) => text(x(budget), 277, "middle", number(budget), "scale")),
-      text(x(most / 2), 298, "middle", `Budget, in ${unit}s`),
-      line("activity", "activity_mitigated"),
-      line("met", "satisfaction_coverage"),
-      here && svg("circle", { class: "here", r: 7, cx: x(here.budget), cy: y(here.satisfaction_coverage) })),
-    legend({ met: "Requirements met", activity: "Attacker activity mitigated" }),
-    folded("As a table", table(label, ["Budget", "Requirements met", "Attacker activity mitigated"],
-      points.map((point) =>
-        [number(point.budget), percent(point.satisfaction_coverage), percent(point.activity_mitigated)]))),
+      ticks.map((budget) => text(x(budget), 207, "middle", number(budget), "scale")),
+      text(x(0), 12, "start", measure),
+      text(x(most / 2), 226, "middle", `Budget, in ${unit}`),
+      svg("polyline", { class: "met", points: points.map((point) => [x(point.budget), y(point[key])]).join(" ") }),
+      at >= 0 && [
+        svg("circle", { class: "here", r: 7, cx: x(points[at].budget), cy: y(points[at][key]) }),
+        text(x(points[at].budget), y(points[at][key]) - 12, "middle", rows[at][1], "value"),
+      ]),
   ];
 }
 
 export function heatMap(tactics) {
-  const cell = (count, total) => {
-    const node = html("span", { class: "heat" }, `${count} of ${total}`);
-    node.style.setProperty("--part", `${(100 * count) / total}%`);
-    return node;
-  };
+  const cell = (count, total) => sized(html("span", { class: "heat" }, `${count} of ${total}`), { part: count / total });
   return table("Techniques mitigated, by tactic", ["Attacker's aim", "Before", "After"],
     tactics.map(({ name, techniques, before, after }) =>
       [name, cell(before, techniques), cell(after, techniques)]));

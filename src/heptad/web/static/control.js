@@ -1,8 +1,9 @@
 // The dialog that explains one control.
 
-import { byId, fill, folded, hint, html, number, percent, spoken, table } from "./dom.js";
+import { bullets, byId, fill, folded, hint, html, number, percent, spoken, table } from "./dom.js";
+import { subject } from "./request.js";
 import { api, attempt } from "./server.js";
-import { choices, state, subject, toggled, update, watch } from "./state.js";
+import { choices, marking, state, update, watch } from "./state.js";
 
 const MOST_USED = 6;
 
@@ -19,23 +20,34 @@ const evidence = (label, headers, items, cells) =>
 const section = (title, items, ...content) => items.length > 0 && [html("h3", {}, title), content];
 
 function actions({ id }) {
-  const action = (key, other, label, undo) => {
-    const is = state[key].includes(id);
-    const changes = { [key]: toggled(state[key], id, !is), [other]: toggled(state[other], id, false) };
-    return html("button", { click: () => update({ ...changes, control: "" }) }, is ? undo : label);
+  const action = (way, label) => {
+    const is = state[way].includes(id);
+    const click = () => update({ ...marking([id], is ? null : way), control: "" });
+    return html("button", { click, "aria-pressed": String(is) }, label);
   };
-  return html("div", { class: "chips" },
-    action("have", "exclude", "We have this already", "We do not have this"),
-    action("exclude", "have", "Rule it out", "Allow it again"));
+  return html("div", { class: "chips" }, action("have", "Done"), action("exclude", "Not for us"), action("include", "A must"));
 }
 
-function verdict({ status, rank, reason, what_if: whatIf }) {
-  const title = { recommended: `Why it is step ${rank}`, "in place": "In place", "left out": "Why it is not in the plan" };
+const range = (low, high, format) => (low === null || low === high ? format(high ?? low) : `${format(low)} to ${format(high)}`);
+
+function estimates({ effects, estimate, findings }) {
+  return [
+    section("What it stops", effects, evidence("Effects", ["Event", "Cases stopped", "The three labellings"], effects,
+      ({ name, how, strength, low, high }) => [[name, hint(how)], percent(strength), low === null ? "–" : range(low, high, percent)])),
+    estimate && hint(`Alone, and for 100 staff, it takes ${number(estimate.days)} days and $${number(estimate.dollars)} in the first year. `,
+      estimate.guessed ? "That is a guess." : `The three labellings: ${range(estimate.days_low, estimate.days_high, number)} days.`),
+    section("What your files say of it", findings, table("Findings", ["Verdict", "Source", "Date", "Check"],
+      findings.map((each) => [each.verdict, each.source, each.date, each.check]))),
+  ];
+}
+
+function verdict({ status, rank, step_number: step, reason, what_if: whatIf }) {
+  const title = { recommended: `Why it is step ${step ?? rank}`, "in place": "In place", "left out": "Why it is not in the plan" };
   return [html("h3", {}, title[status]), html("p", {}, reason), whatIf && html("p", {}, whatIf.summary)];
 }
 
 function explanation(control) {
-  const { needs, threats, techniques, shares, scores, outcomes, mechanisms, contribution } = control;
+  const { needs, threats, techniques, shares, scores, outcomes, mechanisms, gives, guide } = control;
   const named = ({ id, name }) => [`${id} ${name}`];
   const used = (label, items) =>
     evidence(label, ["Technique", "Attackers"], items, (item) => [...named(item), item.value]);
@@ -44,18 +56,19 @@ function explanation(control) {
     html("header", {},
       html("h2", { id: "control-title" }, `${control.id} ${control.title}`),
       html("button", { autofocus: true, click: () => byId("control").close() }, "Close")),
-    html("p", { class: "lead" }, control.summary, " ", origin("summary")),
-    hint(control.baseline ? `In NIST's ${control.baseline} baseline. ` : "In none of NIST's baselines. ",
-      `Effort ${control.effort}, where 1 is hours and 8 a programme. `, origin("effort")),
+    html("p", { class: "lead" }, guide.done_when ? guide.name : control.summary, " ", origin("summary")),
+    guide.done_when && [bullets(guide.do), html("p", {}, html("strong", {}, "Done when: "), guide.done_when)],
     actions(control),
     verdict(control),
+    estimates(control),
+    hint(control.baseline ? `In NIST's ${control.baseline} baseline.` : "In none of NIST's baselines."),
     html("h3", {}, "What it needs first"),
     needs.length
       ? evidence("Prerequisites", ["Control"], needs, ({ id, name }) => [controlButton(id, name)])
       : html("p", {}, "No other control."),
     section("What it protects", shares,
-      evidence("Shares", ["Dimension", "Share", "Gives"], shares, ({ id, value }) =>
-        [spoken(id), percent(value), id in contribution ? percent(contribution[id]) : "–"]),
+      evidence("Shares", ["Dimension", "Share of its purpose", "Gives of what you require"], shares, ({ id, value }) =>
+        [spoken(id), percent(value), id in gives ? percent(gives[id]) : "–"]),
       hint(control.justification)),
     section("Threats that it counters", threats, evidence("Threats", ["Threat"], threats, ({ name }) => [name])),
     section("Techniques that it mitigates", techniques,

@@ -23,15 +23,41 @@ export const svg = (tag, attributes = {}, ...children) =>
 /** Replace an element's content. What was unfolded stays so, and the focus stays where it was. */
 export function fill(id, ...children) {
   const node = byId(id);
-  const open = [...node.querySelectorAll("details")].map((details) => details.open);
-  const focused = node.contains(document.activeElement) && document.activeElement.textContent;
+  const key = (each, at) => each.dataset.key ?? at;
+  const open = new Set([...node.querySelectorAll("details")].flatMap((each, at) => (each.open ? [key(each, at)] : [])));
+  const focused = node.contains(document.activeElement) && document.activeElement;
+  const row = focused?.closest?.("[data-key]")?.dataset.key;
+  const place = [...node.querySelectorAll("summary")].findIndex((each) => each.parentNode.dataset.key === row);
   node.replaceChildren(...present(children));
-  node.querySelectorAll("details").forEach((details, at) => (details.open = open[at] ?? false));
-  if (focused) {
-    const same = [...node.querySelectorAll("button, summary")];
-    same.find((each) => each.textContent === focused)?.focus({ preventScroll: true });
-  }
+  node.querySelectorAll("details").forEach((each, at) => (each.open = open.has(key(each, at))));
+  if (!focused) return;
+  const isSame = (each) => each.closest("[data-key]")?.dataset.key === row &&
+    (row && each.matches("summary") ? focused.matches("summary") : each.textContent === focused.textContent && each.value === focused.value);
+  // Where a step has left the plan, the one that takes its place has the focus.
+  const same = [...node.querySelectorAll("button, summary, input")].find(isSame) ?? node.querySelectorAll("summary")[place];
+  same?.focus({ preventScroll: true });
 }
+
+export const on = (id, event, listener) => byId(id).addEventListener(event, listener);
+
+/** Show a value, unless the user is typing there. */
+export function setValue(id, value) {
+  if (document.activeElement !== byId(id) || byId(id).matches("select")) byId(id).value = value;
+}
+
+export const options = (pairs) => pairs.map(([value, text]) => html("option", { value }, text));
+
+export const button = (text, click, attributes = {}) => html("button", { type: "button", click, ...attributes }, text);
+
+export const chip = (text, remove) => button(`${text} ×`, remove, { "aria-label": `${text}: remove` });
+
+/** The page's policy allows no style attribute, so lengths are set as properties. */
+export function sized(node, lengths) {
+  for (const [name, share] of Object.entries(lengths)) node.style.setProperty(`--${name}`, `${100 * share}%`);
+  return node;
+}
+
+export const bullets = (items) => items.length > 0 && html("ul", {}, items.map((item) => html("li", {}, item)));
 
 export const hint = (...text) => html("p", { class: "hint" }, text);
 
@@ -47,7 +73,8 @@ export function table(label, headers, rows) {
 /** As on the command line, a share that is neither none nor all never rounds to either. */
 export function percent(share) {
   if (share > 0 && share < 0.005) return "<1%";
-  return share >= 0.995 && share < 1 - 1e-9 ? ">99%" : `${Math.round(share * 100)}%`;
+  if (share >= 0.995 && share < 1 - 1e-9) return ">99%";
+  return `${(share * 100).toLocaleString("en", { maximumFractionDigits: 0, roundingMode: "halfEven" })}%`;
 }
 
 export const number = (value) => value.toLocaleString("en", { maximumFractionDigits: 3 });

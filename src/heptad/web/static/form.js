@@ -1,134 +1,82 @@
-// The form: it writes to the state, and shows what the state holds.
+// The five questions. The answers pick the example whose needs are nearest, and then refine it.
 
-import { byId, counted, fill, html } from "./dom.js";
-import { api, attempt, mark, send } from "./server.js";
-import {
-  choices, chosenPreset, levels, option, state, toggled, update, watch, watchPlanning,
-} from "./state.js";
+import { byId, fill, html, on, options, setValue } from "./dom.js";
+import { choices, chosenPreset, state, toggled, update, watchPlanning } from "./state.js";
 
-function setLevels(wanted) {
-  const present = levels();
-  update({ preset: "", levels: choices.dimensions.map(({ id }, at) => wanted[id] ?? present[at]) });
-}
+const RECORDS = "sensitive-records";
+const SMALL = 25;
+const DATA = {
+  staff: "Only our own and our staff's",
+  customers: "Customers' names and contact details",
+  sensitive: "Health, financial or children's records",
+};
 
-function slider({ id, label, definition }) {
-  return html("div", { class: "slider" },
-    html("label", { for: id }, label),
-    html("span", { id: `${id}-level`, "aria-hidden": "true" }),
-    html("p", { id: `${id}-meaning`, class: "hint" }, definition),
-    html("input", {
-      id, type: "range", min: 0, max: 100, "aria-describedby": `${id}-meaning`,
-      input: ({ target }) => setLevels({ [id]: Number(target.value) }),
-    }));
-}
-
-function question({ text, answers }, at) {
-  const change = ({ target }) => {
-    const wanted = Object.entries(answers[target.value].requirements);
-    setLevels(Object.fromEntries(wanted.map(([id, level]) => [id, Math.round(100 * level)])));
+/** What is said, or else what the example assumes. */
+function answers() {
+  const preset = chosenPreset() ?? { situation: {} };
+  const said = state.situation.map((pair) => pair.split("=")).map(([id, answer]) => [id, answer !== "no"]);
+  const situation = { ...preset.situation, ...Object.fromEntries(said) };
+  return {
+    sector: state.sector || preset.sector || "general",
+    staff: state.staff || String(preset.staff ?? 100),
+    situation,
+    data: situation[RECORDS] ? "sensitive" : state.data || "customers",
   };
-  return [
-    html("label", { for: `question-${at}` }, text),
-    html("select", { id: `question-${at}`, change },
-      html("option", { value: "", disabled: true, selected: true }, "Choose"),
-      answers.map((answer, value) => html("option", { value }, answer.text))),
-  ];
 }
 
-function tick({ id, title }) {
-  const change = ({ target }) => update({
-    have: toggled(state.have, id, target.checked), exclude: toggled(state.exclude, id, false),
-  });
-  return html("label", { class: "tick" },
-    html("input", { type: "checkbox", value: id, change }), `${id} ${title}`);
+function nearest({ sector, staff, situation, data }) {
+  if (situation.plant) return "industrial";
+  if (data === "sensitive") return sector === "finance" ? "payments" : "health-records";
+  if (situation["online-service"]) return "web-service";
+  return Number(staff) <= SMALL ? "small-office" : "enterprise";
 }
 
-function chips(key, describe) {
-  fill(`${key}-list`, state[key].map((item) => html("button", {
-    type: "button",
-    "aria-label": `${describe(item)}: remove`,
-    click: () => {
-      update({ [key]: toggled(state[key], item, false) });
-      byId("against").focus();
-    },
-  }, `${describe(item)} ×`)));
+function answer(changes) {
+  const all = { ...answers(), ...changes };
+  // A box that is not ticked says no, whatever the next example assumes.
+  const asked = Object.keys(choices.situations).map((id) => [id, id === RECORDS ? all.data === "sensitive" : all.situation[id]]);
+  update({ ...all, preset: nearest(all), situation: asked.map(([id, yes]) => `${id}=${yes ? "yes" : "no"}`) });
 }
 
-async function upload({ target }) {
-  const [file] = target.files;
-  if (!file) return;
-  fill("have-notes");
-  await attempt("have", async () => {
-    const path = `api/uploads/have?${new URLSearchParams({ name: file.name })}`;
-    const { notes, ...found } = await (await send(path, { method: "POST", body: file })).json();
-    const controls = [...found.controls, ...found.enhancements];
-    fill("have-notes", [`${file.name} has ${counted(controls.length, "control")} in place.`, ...notes].join(" "));
-    update({ have: [...new Set([...state.have, ...controls])] });
-  });
-  // Otherwise choosing the same file again, once it is mended, would do nothing.
-  target.value = "";
-}
+const tick = (value, text, change) =>
+  html("label", { class: "tick" }, html("input", { type: "checkbox", value, change: ({ target }) => change(target.checked) }), text);
 
-/** The server resolves the name first, so that what was typed stays until it is right. */
-const addOpponent = () => attempt("against", async () => {
-  const typed = byId("against").value.trim();
-  if (!typed) return;
-  const against = [...state.against, typed];
-  const { settings } = await api("recommend", { preset: choices.presets[0].name, against });
-  byId("against").value = "";
-  update({ against: settings.against });
-});
+export const frameworkOptions = () => options(choices.frameworks.flatMap(({ id, name, tiers }) => {
+  const title = name.replace(/^the /, "");
+  return [[id, title], ...tiers.map((tier) => [`${id}:${tier}`, `${title}: ${tier}`])];
+}));
 
 function show() {
-  byId("preset").value = chosenPreset()?.name ?? "";
-  fill("reasoning", chosenPreset()?.reasoning);
-  choices.dimensions.forEach(({ id }, at) => {
-    byId(id).value = levels()[at];
-    fill(`${id}-level`, `${levels()[at]}%`);
-  });
-  if (document.activeElement !== byId("budget")) byId("budget").value = state.budget;
-  byId("cost").value = state.cost || option("cost").default;
-  byId("pool").checked = state.pool === "software";
-  for (const box of byId("have-list").querySelectorAll("input")) {
-    box.checked = state.have.includes(box.value);
-  }
-  fill("have-count", state.have.length > 0 && `${state.have.length} in place`);
-  chips("against", (id) => choices.opponents.find((each) => each.id === id)?.name ?? id);
-  chips("exclude", (id) => `Ruled out: ${id}`);
+  const { sector, staff, situation, data } = answers();
+  setValue("preset", state.sector || state.staff ? "" : chosenPreset()?.name ?? "");
+  for (const [id, value] of Object.entries({ sector, staff, data })) setValue(id, value);
+  fill("framework", options([["", "Nothing in particular"]]), frameworkOptions(),
+    state.framework.includes(",") && options([[state.framework, state.framework]]));
+  setValue("framework", state.framework);
+  for (const box of byId("situations").querySelectorAll("input")) box.checked = Boolean(situation[box.value]);
+  for (const box of byId("platforms").querySelectorAll("input")) box.checked = state.platform.includes(box.value);
 }
 
 export function startForm() {
-  fill("preset", choices.presets.map(({ name, title }) => html("option", { value: name }, title)),
-    html("option", { value: "", disabled: true }, "Your own requirements"));
-  fill("cost", option("cost").choices.map((value) => html("option", { value }, `${choices.display.cost_units[value]}s`)));
-  fill("questions", choices.questions.map(question));
-  fill("sliders", choices.dimensions.map(slider));
-  fill("have-list", choices.controls.map(tick));
-  fill("opponents", choices.opponents.map(({ id, name }) => html("option", { value: name }, id)));
+  fill("preset", options(choices.presets.map(({ name, title }) => [name, title])),
+    html("option", { value: "", disabled: true }, "Your own answers"));
+  fill("sector", options([["general", "Something not listed here"], ...Object.entries(choices.sectors)]));
+  fill("data", options(Object.entries(DATA)));
+  fill("situations", Object.entries(choices.situations).filter(([id]) => id !== RECORDS).map(([id, question]) =>
+    tick(id, question, (yes) => answer({ situation: { ...answers().situation, [id]: yes } }))));
+  fill("platforms", Object.entries(choices.platforms).map(([id, name]) =>
+    tick(id, name, (yes) => update({ platform: toggled(state.platform, id, yes) }))));
 
-  const on = (id, event, listener) => byId(id).addEventListener(event, listener);
   on("form", "submit", (event) => event.preventDefault());
   on("jump", "click", () => {
     byId("result").focus({ preventScroll: true });
     byId("result").scrollIntoView();
   });
-  on("preset", "change", ({ target }) => {
-    for (const select of byId("questions").querySelectorAll("select")) select.value = "";
-    update({ preset: target.value, levels: [] });
-  });
-  on("budget", "input", ({ target }) => update({ budget: target.value }));
-  on("cost", "change", ({ target }) => update({ cost: target.value }));
-  on("pool", "change", ({ target }) => update({ pool: target.checked ? "software" : "all" }));
-  on("paper", "change", ({ target }) => update({ paper: target.checked ? "on" : "" }));
-  on("have", "change", upload);
-  on("have-search", "input", ({ target }) => {
-    for (const label of byId("have-list").children) {
-      label.hidden = !label.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
-    }
-  });
-  on("add-against", "click", addOpponent);
-  on("against", "keydown", ({ key }) => key === "Enter" && addOpponent());
-  on("against", "input", () => mark("against", ""));
+  on("preset", "change", ({ target }) =>
+    update({ preset: target.value, levels: [], sector: "", staff: "", situation: [], data: "" }));
+  on("sector", "change", ({ target }) => answer({ sector: target.value }));
+  on("staff", "input", ({ target }) => target.value.trim() && answer({ staff: target.value }));
+  on("data", "change", ({ target }) => answer({ data: target.value }));
+  on("framework", "change", ({ target }) => update({ framework: target.value }));
   watchPlanning(show);
-  watch(["paper"], () => (byId("paper").checked = Boolean(state.paper)));
 }

@@ -1,14 +1,20 @@
 // Starts the page, and switches between its views.
 
+import { startBudget } from "./budget.js";
 import { startCatalogue } from "./catalogue.js";
 import { startControl } from "./control.js";
+import { startDimensions } from "./dimensions.js";
 import { byId, fill, html } from "./dom.js";
 import { startForm } from "./form.js";
+import { startGap } from "./gap.js";
+import { startHave } from "./have.js";
 import { startPlan } from "./plan.js";
 import { startQuery } from "./query.js";
 import { startRuns } from "./runs.js";
+import { startScenarios } from "./scenarios.js";
 import { api, attempt } from "./server.js";
 import { choices, link, readAddress, state, watch } from "./state.js";
+import { startSteps } from "./steps.js";
 
 const tabs = [...document.querySelectorAll("nav a")];
 
@@ -24,7 +30,11 @@ function showView() {
 await attempt("page", async () => {
   Object.assign(choices, await api("choices"));
   fill("format", Object.entries(choices.formats).map(([value, title]) => html("option", { value }, title)));
-  for (const start of [startForm, startPlan, startControl, startCatalogue, startRuns, startQuery]) start();
+  byId("format").value = "tickets";
+  for (const start of [
+    startForm, startHave, startSteps, startScenarios, startBudget, startDimensions, startPlan,
+    startControl, startGap, startCatalogue, startRuns, startQuery,
+  ]) start();
   for (const tab of tabs) {
     tab.addEventListener("click", () => {
       history.replaceState(null, "", link());

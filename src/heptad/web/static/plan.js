@@ -1,11 +1,15 @@
 // Keeping the plan up to date: the quick answer first, and the slower ones once the form is still.
 
-import { byId, fill } from "./dom.js";
-import { showBeside, showCurve, showPlan, showTactics } from "./result.js";
-import { api, asJson, attempt, coalesced, mark, report, send } from "./server.js";
-import { request, showing, state, subject, update, watch, watchPlanning } from "./state.js";
+import { showCurve } from "./budget.js";
+import { furtherFields } from "./dimensions.js";
+import { byId, fill, on } from "./dom.js";
+import { model, request, showing, subject } from "./request.js";
+import { showBeside, showPlan, showTactics } from "./result.js";
+import { api, attempt, coalesced, download, mark, report } from "./server.js";
+import { state, update, watch, watchPlanning } from "./state.js";
+import { timing } from "./steps.js";
 
-const FIELDS = ["page", "preset", "requirements", "budget", "cost", "exclude"];
+const FIELDS = ["page", "preset", "requirements", "budget", "staff", "include", "exclude", "against"];
 const STILL_FOR = 300;
 
 let plan;
@@ -13,27 +17,26 @@ let pause;
 let version = 0;
 
 const busy = (id, is) => byId(id).setAttribute("aria-busy", is);
+const name = () => byId("name").value.trim() || null;
 
-/** A saved run may have options that the form lacks, so its own are sent back. */
-function asked() {
-  if (!state.run) return request();
-  const { costs, default_cost: fallback, ...settings } = plan.settings;
-  const own = { ...costs, ...(fallback !== null && { default: fallback }) };
-  const cost = settings.cost === "own" ? own : settings.cost;
-  return { ...settings, preset: state.preset || null, cost, requirements: plan.requirements };
+function byThePaper() {
+  const { requirements, have, include, exclude } = request();
+  const against = plan.exposure.map(({ id }) => id);
+  return api("recommend", { requirements, have, include, exclude, against, pool: state.pool || null, paper: true });
 }
 
 const addDetail = coalesced(async () => {
   const mine = version;
+  const isOpen = byId("dimensions").open;
   const parts = [
-    ["beside", () => state.paper && api("recommend", { ...asked(), model: null, selector: null, pool: state.pool || null, paper: true }), showBeside],
-    ["tactics", () => api("tactics", subject()), showTactics],
-    ["curve", () => (plan.curve.length ? plan : api("recommend", { ...asked(), curve: true })), showCurve],
+    ["curve", () => (plan.curve.length ? plan : api("recommend", { ...request(), curve: true })), showCurve],
+    ["beside", () => state.paper && byThePaper(), showBeside],
+    ["tactics", () => isOpen && api("tactics", subject()), showTactics],
   ];
   for (const [id, fetchPart, show] of parts) {
     if (mine !== version) return;
     try {
-      show(await fetchPart(), plan);
+      show(await fetchPart());
     } catch (error) {
       if (mine === version) fill(id, error.message);
     }
@@ -43,15 +46,19 @@ const addDetail = coalesced(async () => {
 
 const replan = coalesced(async () => {
   const mine = version;
+  const clear = () => [...FIELDS, ...furtherFields()].forEach((field) => mark(field, ""));
   try {
-    plan = await (state.run ? api(`runs/${encodeURIComponent(state.run)}`) : api("recommend", request()));
-    for (const field of FIELDS) mark(field, "");
+    // Only the risk model's curve is quick enough to come with the plan.
+    plan = await (state.run ? api(`runs/${encodeURIComponent(state.run)}`) : api("recommend", { ...request(), curve: model() === "risk" }));
+    clear();
     byId("result").classList.remove("stale");
     showPlan(plan);
+    if (plan.curve.length) showCurve(plan);
+    busy("curve", !plan.curve.length);
     if (mine === version) pause = setTimeout(addDetail, STILL_FOR);
   } catch (error) {
     if (mine !== version) return;
-    for (const field of FIELDS) mark(field, "");
+    clear();
     byId("result").classList.toggle("stale", Boolean(plan));
     report(error);
   }
@@ -62,23 +69,17 @@ function refresh() {
   version += 1;
   clearTimeout(pause);
   for (const id of ["result", "beside", "tactics", "curve"]) busy(id, true);
-  fill("saved", state.run ? `This is the saved run ${state.run}.` : "Nothing is saved until you choose Save.");
+  fill("saved", state.run ? `This is the saved run ${state.run}.` : "Nothing is saved until you choose Save. The address holds all your answers.");
   replan();
 }
 
 const save = () => attempt("name", async () => {
-  const saved = await api("runs", { ...asked(), name: byId("name").value.trim() || null });
+  const saved = await api("runs", { ...request(), name: name() });
   update({ run: saved.run });
 });
 
-const download = () => attempt("format", async () => {
-  const response = await send("api/export", asJson({ ...subject(), format: byId("format").value }));
-  const anchor = document.createElement("a");
-  anchor.href = URL.createObjectURL(await response.blob());
-  anchor.download = response.headers.get("content-disposition").match(/filename="(.+)"/)[1];
-  anchor.click();
-  setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
-});
+const exported = (field, format) => attempt(field, () =>
+  download("export", { ...(state.run ? subject() : { request: { ...request(), name: name() } }), ...timing(), format }));
 
 export const openRun = (run) => attempt("page", async () => {
   history.pushState(null, "", location.hash);
@@ -86,8 +87,10 @@ export const openRun = (run) => attempt("page", async () => {
 });
 
 export function startPlan() {
-  byId("save").addEventListener("click", save);
-  byId("download").addEventListener("click", download);
+  on("save", "click", save);
+  on("report", "click", () => exported("report", "html"));
+  on("download", "click", () => exported("format", byId("format").value));
+  on("dimensions", "toggle", () => plan && addDetail());
   watchPlanning(refresh);
   watch(["paper"], refresh);
 }

@@ -3,9 +3,11 @@
 import { byId, fill, hint, html, number, percent, spoken, table } from "./dom.js";
 import { openRun } from "./plan.js";
 import { api, attempt } from "./server.js";
-import { choices, state, toggled, update, watch } from "./state.js";
+import { nameOf, state, toggled, update, watch } from "./state.js";
 
 const NEWEST = 200;
+
+const shareOfLoss = (share) => (share >= 0.0005 && share < 0.0995 ? `${(100 * share).toFixed(1)}%` : percent(share));
 
 const list = () => state.view === "runs" && attempt("page", async () => {
   const runs = await api(`runs?limit=${NEWEST}`);
@@ -27,8 +29,8 @@ const list = () => state.view === "runs" && attempt("page", async () => {
     : hint("None yet. Make a plan, and choose Save."));
 });
 
-function difference({ added, removed, moved, requirements, coverage, settings, cost, same_controls: same }) {
-  const titled = (id) => `${id} ${choices.controls.find((control) => control.id === id)?.title ?? ""}`;
+function difference({ added, removed, moved, requirements, coverage, settings, cost, risk, scales_differ: scales, same_controls: same }) {
+  const titled = (id) => `${id} ${nameOf(id)}`;
   const controls = (title, ids) => ids.length > 0 &&
     html("div", {}, html("h3", {}, title), html("ul", {}, ids.map((id) => html("li", {}, titled(id)))));
   const setting = (value) =>
@@ -38,8 +40,14 @@ function difference({ added, removed, moved, requirements, coverage, settings, c
     html("h2", {}, "From the older run to the newer"),
     html("p", {}, same ? "Both have the same controls, in the same order."
       : `Controls: ${added.length} added, ${removed.length} removed and ${Object.keys(moved).length} moved.`),
+    scales.length > 0 && html("p", { class: "note" },
+      `These figures are on different scales, since this changed: ${scales.join(", ")}.`),
     table("Differences", ["What", "Older", "Newer"], [
-      ["Cost", ...cost.map(number)],
+      risk.loss_cut ? ["Controls", ...cost.map(number)] : ["Cost", ...cost.map(number)],
+      ...(risk.loss_cut ? [
+        ["Loss cut by what is in place", ...risk.loss_cut_before.map(shareOfLoss)],
+        ["Loss cut with the plan", ...risk.loss_cut.map(shareOfLoss)],
+      ] : []),
       ...rows(settings, spoken, setting),
       ...rows(requirements, (key) => `${spoken(key)}, required`, percent),
       ...rows(coverage, (key) => `${spoken(key)}, achieved`, percent),

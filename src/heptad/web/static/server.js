@@ -38,6 +38,7 @@ export function report(error, field = error.field) {
   const place = byId(`error-${field}`) ? field : "page";
   const message = error.message.replace(`${place}: `, "");
   mark(place, message);
+  byId(`error-${place}`).closest("details")?.setAttribute("open", "");
 }
 
 /** Do something whose failure belongs beside one field. */
@@ -67,4 +68,18 @@ export function coalesced(work) {
       running = false;
     }
   };
+}
+
+export const upload = async (route, file, parameters = []) => {
+  const query = new URLSearchParams([["name", file.name], ...parameters]);
+  return (await send(`api/uploads/${route}?${query}`, { method: "POST", body: file })).json();
+};
+
+export async function download(path, body) {
+  const response = await send(`api/${path}`, asJson(body));
+  const anchor = document.createElement("a");
+  anchor.href = URL.createObjectURL(await response.blob());
+  anchor.download = response.headers.get("content-disposition").match(/filename="(.+)"/)[1];
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
 }

@@ -1,11 +1,18 @@
 // Everything that decides the view. It is kept in the address, so that a link restores it.
 
+/** Who the user is, and what they need. */
+const ORGANISATION = {
+  preset: "enterprise", levels: [], sector: "", staff: "", situation: [], data: "", against: [],
+};
 const PLANNING = {
-  preset: "enterprise", levels: [], budget: "", cost: "", pool: "",
-  have: [], exclude: [], against: [],
+  ...ORGANISATION, platform: [], framework: "", budget: "", unit: "days", cost: "", pool: "",
+  have: [], partly: [], lacking: [], include: [], exclude: [],
+  // These two are JSON: the findings of each file, and the options that have no key of their own.
+  files: "[]", more: "{}",
 };
 const DEFAULTS = {
-  view: "plan", ...PLANNING, paper: "", run: "", control: "", search: "", compare: [], query: "",
+  view: "plan", ...PLANNING, pace: "", start: "", paper: "", run: "", control: "", path: "",
+  gap: "", search: "", compare: [], query: "",
 };
 
 export const state = {};
@@ -19,6 +26,8 @@ let writing;
 export const watch = (keys, listener) => listeners.push({ keys, listener });
 
 export const watchPlanning = (listener) => watch([...Object.keys(PLANNING), "run"], listener);
+
+export const watchOrganisation = (listener) => watch(Object.keys(ORGANISATION), listener);
 
 function announce(changed) {
   for (const { keys, listener } of listeners) if (keys.some((key) => changed.includes(key))) listener();
@@ -67,30 +76,28 @@ export const chosenPreset = () => choices.presets.find((preset) => preset.name =
 export const levels = () => choices.dimensions.map(({ id }, at) =>
   Number(state.levels[at] ?? Math.round(100 * (chosenPreset()?.requirements[id] ?? 0))));
 
-export const request = () => ({
-  requirements: Object.fromEntries(choices.dimensions.map(({ id }, at) => [id, levels()[at] / 100])),
-  preset: state.preset || null,
-  budget: state.budget.trim() || null,
-  cost: state.cost || null,
-  pool: state.pool || null,
-  have: state.have,
-  exclude: state.exclude,
-  against: state.against,
-});
+function parsed(text, fallback) {
+  try {
+    const value = JSON.parse(text);
+    return value?.constructor === fallback.constructor ? value : fallback;
+  } catch {
+    return fallback; // The link was cut short.
+  }
+}
 
-/** What explanations and downloads are about. */
-export const subject = () => (state.run ? { run: state.run } : { request: request() });
+export const files = () => parsed(state.files, []);
+export const more = () => parsed(state.more, {});
+export const nameOf = (control) => choices.names[control] ?? control;
 
-/** The changes that show a saved run, with the form set to what it asked. */
-export const showing = ({ run, settings, requirements }) => ({
-  view: "plan",
-  run,
-  preset: choices.presets.some(({ name }) => name === settings.preset) ? settings.preset : "",
-  levels: choices.dimensions.map(({ id }) => Math.round(100 * requirements[id])),
-  budget: settings.cost === "own" ? "" : String(settings.budget ?? ""),
-  cost: option("cost").choices.includes(settings.cost) ? settings.cost : "",
-  pool: settings.pool,
-  have: settings.have,
-  exclude: settings.exclude,
-  against: settings.against,
-});
+/** The changes that mark some controls in one of these ways, or in none. */
+export function marking(controls, way) {
+  const ways = ["have", "partly", "lacking", "include", "exclude"];
+  // What the user says now replaces what a sheet of theirs said. It cannot undo a scanner's check.
+  const isCheck = ({ verdict }) => ["passed", "failed"].includes(verdict);
+  const unsaid = (finding) => (isCheck(finding) || !["have", "partly", "lacking"].includes(way) ? finding
+    : { ...finding, controls: finding.controls.filter((id) => !controls.includes(id)) });
+  const kept = files().map(({ name, findings }) =>
+    ({ name, findings: findings.map(unsaid).filter((each) => each.controls.length) }));
+  const marked = (key) => [...state[key].filter((id) => !controls.includes(id)), ...(key === way ? controls : [])];
+  return { ...Object.fromEntries(ways.map((key) => [key, marked(key)])), files: JSON.stringify(kept) };
+}

@@ -1,0 +1,20 @@
+"""Finding controls by plain words."""
+
+from heptad.api.storage import Storage, WorkspacePath
+from heptad.core.guidance import Guide
+from heptad.core.option_types import Whole
+
+
+def find(
+    words: str, *, limit: int | str = 10, workspace: WorkspacePath = None
+) -> tuple[Guide, ...]:
+    """Search the names, titles, guidance and search words. The best comes first.
+
+    >>> find("anti-virus")[0].id
+    'SI-3'
+    """
+    storage = Storage(workspace)
+    manual = storage.knowledge.manual
+    found = manual.finder.search(str(words))[: Whole(1, 10_000).parse(limit, "limit")]
+    storage.keep_cache()
+    return tuple(map(manual.guide, found))

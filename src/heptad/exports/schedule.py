@@ -1,0 +1,81 @@
+"""The steps on a calendar: one after another, at the pace that a team can keep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import accumulate
+from math import ceil
+
+from heptad.core.errors import InputError, quoted
+from heptad.core.option_types import Number
+from heptad.core.steps import Step
+from heptad.runs.furnishing import work_of
+from heptad.runs.run import Run
+
+USUAL_PACE = 10.0
+DAYS_IN_A_MONTH = 365.25 / 12
+HORIZONS = (("Now", 0), ("Next", 3), ("Later", 12))
+"""A step belongs to the last of these that has begun, in months, when the step does."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When the work starts, and the person-days that it gets each month."""
+
+    start: date
+    pace: float
+
+    @classmethod
+    def of(cls, start: date | str | None = None, pace: float | str | None = None) -> "Timing":
+        """Today and 10 days a month, unless the user says otherwise."""
+        try:
+            day = date.fromisoformat(str(start).strip()[:10]) if start else date.today()
+        except ValueError:
+            raise InputError(
+                f"start: {quoted(start)} is not a date. Write it as in 2027-01-31."
+            ) from None
+        amount = str(USUAL_PACE if pace is None else pace).strip().rstrip("days ")
+        return cls(day, Number(1, 100_000).parse(amount, "pace"))
+
+    def after(self, days: float) -> date:
+        """When so much work is done."""
+        try:
+            return self.start + timedelta(ceil(days / self.pace * DAYS_IN_A_MONTH - 1e-9))
+        except OverflowError:
+            raise InputError("pace: the work would end after the year 9999. Raise it.") from None
+
+
+@dataclass(frozen=True)
+class Task:
+    """A step with its dates."""
+
+    number: int
+    step: Step
+    start: date
+    due: date
+    blocked_by: tuple[int, ...]
+    """The numbers of the steps that put its prerequisites in place."""
+    horizon: str
+
+
+def schedule(run: Run, timing: Timing) -> list[Task]:
+    """Of a run of any model."""
+    steps = work_of(run.plan, run.knowledge)
+    needs = {control.id: control.needs for control in run.plan.controls}
+    numbers = {name: at for at, step in enumerate(steps, 1) for name in step.controls}
+    ends = [0.0, *accumulate(step.days for step in steps)]
+    return [
+        Task(
+            at,
+            step,
+            timing.after(ends[at - 1]),
+            timing.after(ends[at]),
+            _earlier(at, [numbers.get(need) for name in step.controls for need in needs[name]]),
+            [name for name, month in HORIZONS if ends[at - 1] / timing.pace >= month][-1],
+        )
+        for at, step in enumerate(steps, 1)
+    ]
+
+
+def _earlier(number: int, others: Sequence[int | None]) -> tuple[int, ...]:
+    return tuple(sorted({other for other in others if other and other < number}))

@@ -1,0 +1,164 @@
+"""Guidance, checks and frameworks. No plan depends on these, so each is read when it is wanted."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import cached_property
+
+from heptad.core.control_ids import catalogue_order
+from heptad.core.errors import InputError, quoted, suggestion
+from heptad.core.guidance import Check, Framework, FrameworkItem, Guide
+from heptad.core.risk_catalogue import CORE, RiskCatalogue
+from heptad.core.search import Entry, Finder
+from heptad.core.text import listing
+from heptad.files.headers import header_key
+from heptad.rdf.store import Row, Store, grouped
+from heptad.rdf.vocabulary import local_name
+
+_BASELINE_STANDING = {"low": 0.4, "moderate": 0.2}
+
+
+class Manual:
+    """Of one state of the knowledge."""
+
+    def __init__(self, store: Store, risks: RiskCatalogue) -> None:
+        self._store, self._risks = store, risks
+
+    @cached_property
+    def _guidance(self) -> dict[str, Row]:
+        return {row["id"]: row for row in self._store.select("engine/guidance")}
+
+    def guide(self, control: str) -> Guide:
+        """Of any active control or enhancement."""
+        safeguard, row = self._risks[control], self._guidance.get(control, {})
+        actions = (row.get("actions") or "").split("|")
+        return Guide(
+            id=control,
+            name=row.get("name") or safeguard.title,
+            title=safeguard.title,
+            do=tuple(filter(None, map(str.strip, actions))) or (safeguard.summary,),
+            done_when=row.get("doneWhen"),
+            owner=row.get("owner"),
+        )
+
+    @cached_property
+    def finder(self) -> Finder:
+        """Searches all of it."""
+        risks, words = self._risks, grouped(self._store.select("guidance/words"), "id")
+        basics = {name: 0.2 for names in risks.basics.values() for name in names}
+        basics |= dict.fromkeys(risks.basics.get(CORE, ()), 0.4)
+        strengths = risks.strengths[0].max(axis=1, initial=0).tolist()
+        return Finder(
+            Entry(
+                self.guide(each.id),
+                frozenset(row["word"] for row in words[each.id]),
+                each.summary,
+                basics.get(each.id, 0)
+                + _BASELINE_STANDING.get(each.baseline or "", 0)
+                + strength / 5,
+            )
+            for each, strength in zip(risks.safeguards, strengths, strict=True)
+        )
+
+    @cached_property
+    def platforms(self) -> dict[str, Row]:
+        """The name and the scanner of each."""
+        return {row["id"]: row for row in self._store.select("guidance/platforms")}
+
+    @cached_property
+    def _checks(self) -> dict[str, list[Row]]:
+        rows = sorted(self._store.select("guidance/checks"), key=lambda r: _in_order(r["check"]))
+        return grouped(rows, "control")
+
+    def checks(self, controls: Iterable[str], platforms: Collection[str]) -> tuple[Check, ...]:
+        """Those that verify any of some controls."""
+        found = (
+            Check(
+                name, row["check"], self.platforms[name]["scanner"], row["setting"] or row["name"]
+            )
+            for control in controls
+            for name in platforms
+            for row in self._checks.get(control, ())
+            if row["platform"] == name
+        )
+        return tuple(dict.fromkeys(found))
+
+    def controls_of_check(self, name: str) -> set[str]:
+        """Those that a check or a CCI bears on."""
+        links = self._cci_links if name.startswith("CCI-") else self._check_links
+        return {row["control"] for row in links.get(name.lower(), ())}
+
+    @cached_property
+    def _check_links(self) -> dict[str, list[Row]]:
+        rows = self._store.select("guidance/checks")
+        return grouped((row | {"check": row["check"].lower()} for row in rows), "check")
+
+    @cached_property
+    def _cci_links(self) -> dict[str, list[Row]]:
+        rows = self._store.select("guidance/ccis")
+        return grouped((row | {"cci": local_name(row["cci"]).lower()} for row in rows), "cci")
+
+    @cached_property
+    def _links(self) -> dict[str, list[Row]]:
+        return grouped(self._store.select("framework"), "name")
+
+    @cached_property
+    def _frameworks(self) -> list[Row]:
+        rows = self._store.select("guidance/frameworks")
+        return sorted(rows, key=lambda row: (row["rank"] is None, row["rank"], row["id"]))
+
+    def frameworks(self) -> list[Framework]:
+        """Without their items."""
+        return list(map(self._described, self._frameworks))
+
+    def _described(self, row: Row) -> Framework:
+        found = sorted({link["tier"] for link in self._links[row["id"]] if link["tier"]})
+        tiers = dict.fromkeys([*(row["tiers"] or "").split(), *found])
+        return Framework(row["id"], row["name"], tuple(tiers), bool(row["broad"]))
+
+    def framework(self, given: str) -> Framework:
+        """By NAME or NAME:TIER. The name of an overlay stands for the one framework that it has."""
+        name, _, tier = (part.strip() for part in given.partition(":"))
+        key, ids = header_key(name), [row["id"] for row in self._frameworks]
+        rows = [row for row in self._frameworks if header_key(row["id"]) == key]
+        rows = rows or [
+            r for r in self._frameworks if r["overlay"] and header_key(r["overlay"]) == key
+        ]
+        if len(rows) != 1:
+            raise InputError(
+                f"framework: {quoted(name)} is not known.{suggestion(name, ids)} Use "
+                f"{listing(ids, conjunction='or') or 'newer knowledge'}, or add yours as an "
+                "overlay."
+            )
+        whole = self._described(rows[0])
+        chosen = _tier(whole, tier) if tier else None
+        order = (rows[0]["tiers"] or "").split()
+        within = order[: order.index(chosen) + 1] if chosen and chosen in order else [chosen]
+        links = [link for link in self._links[whole.id] if not chosen or link["tier"] in within]
+        items = (
+            FrameworkItem(
+                item,
+                found[0]["title"] if found[0]["title"] != item else None,
+                tuple(sorted({link["control"] for link in found} - {None}, key=catalogue_order)),
+            )
+            for item, found in grouped(links, "item").items()
+        )
+        return replace(
+            whole, tier=chosen, items=tuple(sorted(items, key=lambda i: _in_order(i.id)))
+        )
+
+
+def _tier(framework: Framework, given: str) -> str:
+    """Level 2, L2 and 2 are the same."""
+    key = header_key(given).replace("level", "l")
+    for tier in framework.tiers:
+        if key in (header_key(tier), re.sub(r"\D", "", tier)):
+            return tier
+    offered = listing(framework.tiers, conjunction="or")
+    fix = f"Use {offered}." if offered else "It has none, so leave that out."
+    raise InputError(f"framework: {framework.id} has no tier {quoted(given)}. {fix}")
+
+
+def _in_order(name: str) -> list[tuple[str, int]]:
+    """3.2 comes before 3.10."""
+    return [(text, int(number or 0)) for text, number in re.findall(r"(\D*)(\d{0,9})", name)]

@@ -1,0 +1,60 @@
+// What could go wrong, and the path of one scenario.
+
+import { button, byId, fill, folded, hint, html, on, percent, sized } from "./dom.js";
+import { subject } from "./request.js";
+import { api, attempt } from "./server.js";
+import { choices, nameOf, state, update, watch } from "./state.js";
+
+const PARTS = { entry: "The way in", stage: "On the way", harm: "The harm" };
+
+export function showScenarios({ risk, wording }) {
+  byId("scenarios").hidden = !risk;
+  if (!risk) return;
+  const main = wording.risk.main_scenarios;
+  const longest = Math.max(...main.map(({ before }) => before));
+  const row = ({ id, name, before, after }) => {
+    const [from, to] = wording.risk.scenarios[id];
+    return [
+      id ? button(name, () => update({ path: id }), { class: "link" }) : html("span", {}, name),
+      html("span", { class: "shares" }, `${from} `, html("span", { "aria-label": "falls to", role: "img" }, "→"), " ", html("strong", {}, to)),
+      sized(html("span", { class: "bar" }), { before: before / longest, after: after / longest }),
+    ];
+  };
+  const rows = (some) => html("ul", { class: "risks" }, some.map((each) => html("li", {}, row(each))));
+  const rest = risk.scenarios.slice(main.filter(({ id }) => id).length);
+  fill("scenarios", html("h2", {}, "What could go wrong"),
+    html("p", { class: "legend" }, html("span", { class: "key before" }, "Before the plan"), html("span", { class: "key after" }, "After it")),
+    rows(main), rest.length > 0 && folded("Those others, one by one", rows(rest)), hint(choices.display.loss_key));
+}
+
+function event({ name, stopped_before: before, stopped_after: after, defences, weakest }) {
+  const defence = ({ control, status }) =>
+    html("li", {}, `${nameOf(control)} `, html("span", { class: status === "planned" ? "badge soft" : "badge" }, status));
+  return html("li", { class: weakest ? "event weakest" : "event" },
+    weakest && html("span", { class: "flag" }, "Weakest"),
+    html("strong", {}, name),
+    hint(`Stopped: ${percent(before)} now, ${percent(after)} with the plan`),
+    defences.length ? html("ul", {}, defences.map(defence)) : html("p", {}, "Nothing defends this."));
+}
+
+async function showPath() {
+  const { path } = state;
+  const dialog = byId("path");
+  if (!path) return dialog.close();
+  await attempt("page", async () => {
+    const parts = Object.groupBy(await api("trace", { ...subject(), scenario: path }), ({ kind }) => kind);
+    if (path !== state.path) return;
+    fill("path",
+      html("header", {}, html("h2", { id: "path-title" }, choices.scenarios[path] ?? path),
+        button("Close", () => dialog.close(), { autofocus: true })),
+      hint("The weakest event is the one at which most still gets through, once the plan is done."),
+      html("div", { class: "path" }, Object.entries(parts).map(([kind, events]) =>
+        html("section", {}, html("h3", {}, PARTS[kind]), html("ul", {}, events.map(event))))));
+    if (!dialog.open) dialog.showModal();
+  });
+}
+
+export function startScenarios() {
+  on("path", "close", () => update({ path: "" }));
+  watch(["path"], showPath);
+}

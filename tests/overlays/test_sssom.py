@@ -1,0 +1,29 @@
+"""Mappings as other people write them."""
+
+import pytest
+
+from heptad import InputFile
+from heptad.overlays.reading import read_draft
+from heptad.rdf.vocabulary import HEP, local_name
+from tests.evidence.test_cases import CASES
+
+
+@pytest.mark.parametrize(
+    ("name", "links", "warning"),
+    [
+        ("no-term.sssom.tsv", ["ac-2 T1486"], "no term was found"),
+        ("confidence-zero.sssom.tsv", [], "confidence is 0"),
+        ("rejected.sssom.tsv", [], "reviewer disagrees"),
+        ("foreign.sssom.tsv", [], "no control of SP 800-53"),
+        ("skosfake.sssom.tsv", [], "what skos:noMatch means"),
+        ("not-exact.sssom.tsv", [], "denies one kind of match"),
+        ("ext.sssom.tsv", ["ac-9 T1486"], ""),
+        ("mapping-long.csv", ["ac-2 T1486", "ac-2 T1491"], ""),
+        ("mapping-pairs.csv", ["ac-2 T1486"], ""),
+    ],
+)
+def test_only_what_a_row_asserts_becomes_a_link(knowledge, name, links, warning):
+    draft = read_draft([InputFile.open(CASES / name)], knowledge, {}, whole=False)
+    assert {quad.predicate for quad in draft.graph} <= {HEP.mitigates} and not draft.retractions
+    assert [f"{local_name(q.subject)} {local_name(q.object)}" for q in draft.graph] == links
+    assert [warning in each.message for each in draft.findings] == [True] * bool(warning)
