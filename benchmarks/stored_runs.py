@@ -1,7 +1,14 @@
-"""The commands and the SPARQL endpoint, with 1,000 runs in the workspace."""
+"""The commands and the endpoint with many runs. Takes their number, and `shared` for a store.
 
+A hundred different runs are made, and the rest are copies of those under other ids.
+"""
+
+import shutil
+import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import httpx
 import numpy as np
@@ -12,57 +19,101 @@ from benchmarks.harness import HEPTAD, PLAIN, Report, medians, run, scratch
 from heptad.knowledge.iris import control_iri
 from heptad.rdf.named_queries import named_query
 from heptad.rdf.vocabulary import thing
-from tests.servers import RUNAWAY, heptad_server
+from tests.servers import RUNAWAY, heptad_server, oxigraph_server
 
-RUNS = 1000
-
-
-def store_run(values: list[float]) -> tuple[str, str]:
-    """The run's id, and its first control."""
-    plan = heptad.recommend(dict(zip(heptad.DIMENSIONS, values, strict=True)), workspace="many")
-    return plan.run, plan.controls[0].id
+DIFFERENT = 100
+Stored = list[tuple[str, str]]
+"""Each run's id, and its first control."""
 
 
-def commands(report: Report) -> None:
+def fill(folder: Path, count: int) -> Stored:
+    stored = []
+    for values in np.random.default_rng(0).uniform(0.2, 0.9, (DIFFERENT, 7)).round(2).tolist():
+        plan = heptad.recommend(dict(zip(heptad.DIMENSIONS, values, strict=True)), workspace=folder)
+        text = (folder / "runs" / f"{plan.run}.ttl").read_bytes()
+        for name in (plan.run, *(f"{plan.run}{at}" for at in range(1, count // DIFFERENT))):
+            (folder / "runs" / f"{name}.ttl").write_bytes(
+                text.replace(plan.run.encode(), name.encode())
+            )
+            stored.append((name, plan.controls[0].id))
+    return stored
+
+
+def commands(report: Report, count: int) -> None:
     for name, command in (("recommend", PLAIN), ("explain", (*HEPTAD, "explain", "SI-4"))):
         few, many = medians(
-            lambda command=command: run((*command, "--workspace", "few")),
-            lambda command=command: run((*command, "--workspace", "many")),
+            *(partial(run, (*command, "--workspace", w)) for w in ("few", "many")), repeats=5
         )
-        report.figure(f"{name}, with {RUNS:,} runs / in a new workspace", many / few, most=1.2)
+        report.figure(
+            f"{name}, against a new workspace", many / few, most=1.2 if count <= 1000 else None
+        )
 
 
-def endpoint(report: Report, client: httpx.Client, stored: list[tuple[str, str]]) -> None:
-    def why() -> None:
-        name, control = stored[draws.integers(len(stored))]
-        terms = {"run": thing("run", name), "control": control_iri(control)}
-        answer = client.post("/sparql", data={"query": named_query("why").bound(terms)})
-        assert answer.json()["results"]["bindings"]
+def why(client: httpx.Client, stored: Stored, draws: np.random.Generator) -> None:
+    name, control = stored[draws.integers(len(stored))]
+    terms = {"run": thing("run", name), "control": control_iri(control)}
+    while (
+        answer := client.post(
+            "/sparql", data={"query": named_query("why").bound(terms)}, timeout=600
+        )
+    ).status_code == 503:
+        pass  # It is still indexing.
+    assert answer.json()["results"]["bindings"]
 
-    draws, start = np.random.default_rng(0), time.perf_counter()
-    why()
-    report.figure("first answer after the server starts, seconds", time.perf_counter() - start)
-    time.sleep(2.5 * (time.perf_counter() - start))  # The other workers finish loading.
-    report.figure("the query why, milliseconds", 1000 * medians(why, repeats=200)[0], most=50)
-    server = psutil.Process().children(recursive=True)
-    report.figure("the largest worker, megabytes", max(p.memory_info().rss for p in server) / 2**20)
-    with ThreadPoolExecutor() as threads:
-        runaway = threads.submit(client.post, "/sparql", data={"query": RUNAWAY})
-        time.sleep(1)
-        beside = medians(why, repeats=100)[0]
-        assert not runaway.done() and "limit of 10 s" in runaway.result().text
-    report.figure("the same while a query runs away, milliseconds", 1000 * beside, most=50)
+
+def endpoint(report: Report, folder: Path, stored: Stored) -> None:
+    draws, times = np.random.default_rng(0), len(stored) / 1000
+    start = time.perf_counter()
+    with heptad_server(folder) as client:
+        why(client, stored, draws)
+    report.figure("first answer ever, with indexing, seconds", time.perf_counter() - start)
+    files = (folder.parent / "cache" / "runs").rglob("*.sst")
+    report.figure("the index, megabytes", sum(path.stat().st_size for path in files) / 2**20)
+    start = time.perf_counter()
+    with heptad_server(folder) as client:
+        (ask := partial(why, client, stored, draws))()
+        report.figure(
+            "first answer once served, seconds", time.perf_counter() - start, most=3 * times
+        )
+        time.sleep(5)  # The other workers start.
+        report.figure("why, milliseconds", 1000 * medians(ask, repeats=200)[0], most=50 * times)
+        client.post("/api/runs", json={"preset": "enterprise"})
+        report.figure("the first answer after a new run, seconds", medians(ask, repeats=1)[0])
+        memory = sum(each.memory_info().rss for each in psutil.Process().children(recursive=True))
+        report.figure("all the server's processes, megabytes", memory / 2**20, most=700 * times)
+        with ThreadPoolExecutor() as threads:
+            runaway = threads.submit(client.post, "/sparql", data={"query": RUNAWAY})
+            time.sleep(1)
+            beside = medians(ask, repeats=50)[0]
+            assert not runaway.done() and "limit of 10 s" in runaway.result().text
+        report.figure("why while a query runs away, milliseconds", 1000 * beside, most=50 * times)
+
+
+def shared_store(report: Report, folder: Path) -> None:
+    with oxigraph_server(
+        shutil.which("oxigraph", path=Path(sys.executable).parent), folder, on_disk=True
+    ) as url:
+        start = time.perf_counter()
+        heptad.publish(url, workspace=folder / "many")
+        report.figure("shared: publish, seconds", time.perf_counter() - start)
+        for command in (
+            PLAIN[len(HEPTAD) :],
+            ("query", "why", "--param", "control=SI-4"),
+            ("query", "runs"),
+        ):
+            (seconds,) = medians(partial(run, (*HEPTAD, *command, "--endpoint", url)), repeats=3)
+            report.figure(f"shared: {' '.join(command[:2])}, seconds", seconds)
 
 
 def main() -> None:
-    report, draws = Report(), np.random.default_rng(0)
+    report, count = Report(), int(next((each for each in sys.argv[1:] if each.isdigit()), 1000))
     with scratch() as folder:
-        with ProcessPoolExecutor() as processes:
-            requirements = draws.uniform(0.2, 0.9, (RUNS, len(heptad.DIMENSIONS))).round(2)
-            stored = list(processes.map(store_run, requirements.tolist()))
-        commands(report)
-        with heptad_server(folder / "many") as client:
-            endpoint(report, client, stored)
+        stored = fill(folder / "many", count)
+        if "shared" in sys.argv:
+            shared_store(report, folder)
+        else:
+            commands(report, count)
+            endpoint(report, folder / "many", stored)
     report.finish()
 
 

@@ -10,7 +10,7 @@ with (
     TemporaryDirectory() as workspace,
     heptad_server(workspace) as client,
     chromium() as browser,
-    opened(browser, client.url, viewport={"width": 1400, "height": 1120}) as page,
+    opened(browser, client.url, viewport={"width": 1400, "height": 1180}) as page,
 ):
     settled(page)
     page.screenshot(path=Path(__file__).parent.parent / "docs" / "page.png")

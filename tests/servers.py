@@ -59,9 +59,10 @@ def running(command, url, folder):
             server.kill()
 
 
-def oxigraph_server(program, folder):
+def oxigraph_server(program, folder, on_disk=False):
     address = f"127.0.0.1:{free_port()}"
-    return running([program, "serve", "--bind", address], f"http://{address}/query", folder)
+    command = [program, "serve", "--bind", address, *["--location", "oxigraph"] * on_disk]
+    return running(command, f"http://{address}/query", folder)
 
 
 def virtuoso_server(program, folder, rows):

@@ -22,7 +22,12 @@ FACTS = {name: list(rows) for name, rows in load_facts(DATA).items()}
 HELPS = defaultdict(set)
 for row in FACTS["control_techniques"]:
     HELPS[row["technique"]].add(row["control"])
-PARAMETERS = {"control": "SI-4", "technique": "T1486", "scenario": "ransomware"}
+PARAMETERS = {
+    "control": "SI-4",
+    "technique": "T1486",
+    "scenario": "ransomware",
+    "framework": "cmmc",
+}
 
 
 def example_runs(workspace):
@@ -30,7 +35,7 @@ def example_runs(workspace):
     heptad.add_overlay(sheet("control,effort\nSI-4,8\n"), workspace=workspace)
     first = heptad.recommend("A=0.2", workspace=workspace)
     return first, heptad.recommend(
-        "A=0.3,Ac=0.3", have="CP-9", budget=4, include="SI-4", workspace=workspace
+        "A=0.3,Ac=0.3", have="CP-9, SI-4 partial", budget=4, include="SI-4", workspace=workspace
     )
 
 
@@ -83,6 +88,7 @@ def test_rdflib_gives_the_same_rows_over_an_export(question, ask, saved, exporte
         "control": control_iri("SI-4"),
         "technique": thing("technique", "T1486"),
         "scenario": thing("scenario", "ransomware"),
+        "framework": thing("framework", "cmmc"),
     }
     text = named_query(question.name).bound({name: terms[name] for name in question.parameters})
     theirs = [

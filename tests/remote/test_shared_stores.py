@@ -7,13 +7,19 @@ from pathlib import Path
 
 import httpx
 import pytest
+from pyoxigraph import QueryResultsFormat, parse_query_results
 
 import heptad
-from heptad.rdf.vocabulary import HEP
+from heptad.knowledge.iris import control_iri
+from heptad.rdf.named_queries import named_query
+from heptad.rdf.store import rows_of
+from heptad.rdf.vocabulary import HEP, thing
+from heptad.remote.connection import Connection
 from tests.conftest import ids, need, tool
+from tests.evidence.test_cases import CASES
 from tests.overlays.test_overlays import sheet
-from tests.rdf.test_queries import comparable, example_runs, parameters_of
-from tests.servers import free_port, oxigraph_server, virtuoso_server
+from tests.rdf.test_queries import PARAMETERS, comparable, example_runs, parameters_of
+from tests.servers import free_port, heptad_server, oxigraph_server, virtuoso_server
 
 pytestmark = pytest.mark.slow
 PASSWORD = "dba"
@@ -46,6 +52,45 @@ def size(url):
     return answer.json()["results"]["bindings"][0]["n"]["value"]
 
 
+def rows_at(client, text):
+    """From our own endpoint, by the protocol."""
+    answer = client.post("/sparql", data={"query": text})
+    return rows_of(parse_query_results(answer.content, QueryResultsFormat.JSON))
+
+
+def test_every_query_gives_the_same_rows_here_at_our_endpoint_and_there(store):
+    """This runs before the store has any run that the workspace lacks."""
+    url, workspace, (other, run) = store
+    first, second = (f"<{thing('run', name).value}>" for name in (other, run))
+    ad_hoc = [
+        "SELECT ?run ?digest { ?run a hep:Run ; prov:used ?used . ?used hep:digest ?digest }",
+        f"SELECT ?run FROM {first} {{ ?run a hep:Run }}",
+        f"SELECT ?digest FROM {first} FROM {second} {{ ?used hep:digest ?digest }}",
+        f"SELECT ?g ?value FROM NAMED {second} {{ GRAPH ?g {{ ?plan hep:lossCut ?value }} }}",
+        "SELECT ?g { GRAPH ?g { ?run a hep:Run } }",
+        "SELECT ?g { GRAPH ?g { control:cp-9 hep:mitigates technique:T1486 } }",
+        "SELECT ?t FROM graph:ctid { control:sc-5 hep:mitigates ?t }",
+        "# FROM <urn:x>\nSELECT ?a { control:ac-3 skos:notation ?a FILTER(?a != 'FROM <urn:x>') }",
+        *((CASES / f"comment-{name}.rq").read_text() for name in ("add", "prefix")),
+    ]
+    terms = {"run": thing("run", run), "other": thing("run", other), "control": control_iri("SI-4")}
+    terms |= {n: thing(n, PARAMETERS[n]) for n in ("technique", "scenario", "framework")}
+    asked = [(text, {}, text) for text in ad_hoc]
+    for question in heptad.queries():
+        runs = {n: v for n, v in (("run", run), ("other", other)) if n in question.parameters}
+        text = named_query(question.name).bound({name: terms[name] for name in question.parameters})
+        asked.append((question.name, parameters_of(question) | runs, text))
+    with heptad_server(workspace) as client:
+        for name, given, text in asked:
+            there, ours = heptad.query(name, given, endpoint=url).rows, rows_at(client, text)
+            is_local_too = url.endswith("/query")  # Once is enough.
+            here = heptad.query(name, given, workspace=workspace).rows if is_local_too else ours
+            rows = [comparable(row.values() for row in each) for each in (there, ours, here)]
+            assert rows[0] == rows[1] == rows[2] and there, name
+    assert len(heptad.query(ad_hoc[2], endpoint=url).rows) == 1
+    assert len(heptad.query("runs", endpoint=url).rows) == 2
+
+
 def test_publishing_twice_changes_nothing(store, cli):
     url, workspace, _ = store
     before = size(url)
@@ -70,24 +115,6 @@ def test_the_same_plan_as_from_the_embedded_store_and_it_is_written_back(store, 
     for control in (ids(local)[0], "SC-32"):
         there, here = heptad.explain(control, endpoint=url), heptad.explain(control, local)
         assert there.to_dict() == here.to_dict() | {"run": remote.run}
-
-
-def test_every_named_query_gives_the_same_rows(store):
-    url, workspace, (other, run) = store
-    for question in (question for question in heptad.queries() if question.name != "runs"):
-        given = parameters_of(question)
-        given |= {
-            name: value
-            for name, value in (("run", run), ("other", other))
-            if name in question.parameters
-        }
-        there, here = (
-            heptad.query(question.name, given, **where).rows
-            for where in ({"endpoint": url}, {"workspace": workspace})
-        )
-        assert comparable(row.values() for row in there) == comparable(
-            row.values() for row in here
-        ), question.name
 
 
 def test_ad_hoc_queries_are_neither_cut_nor_rounded(store):
@@ -122,6 +149,18 @@ def test_a_run_that_cannot_be_written_back_is_kept_and_can_be_sent(
     assert cli("publish", url, "--runs-only").status == 0
     assert heptad.load_run(endpoint=url).run == kept.stem
     assert heptad.recommend("A=0.1", endpoint=url, save=False).knowledge == digest
+
+
+def test_runs_that_an_earlier_release_wrote_are_merged_by_publishing(store):
+    url, workspace, _ = store
+    Connection(url).send("PUT", thing("graph", "runs"), b"")
+    with pytest.warns(UserWarning, match="heptad publish"):
+        assert heptad.query("ASK { ?run a hep:Run }", endpoint=url).boolean
+    heptad.publish(url, workspace=workspace)
+    rows = heptad.query(
+        "SELECT ?run { ?run a hep:Run ; prov:used/hep:digest ?d }", endpoint=url
+    ).rows
+    assert len(rows) == len(heptad.list_runs(endpoint=url))
 
 
 def test_a_wrong_password_is_explained_and_not_repeated(store, cli, monkeypatch):

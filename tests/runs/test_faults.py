@@ -14,7 +14,8 @@ from tests.conftest import COMMAND, ROOT, spawn
 from tests.overlays.test_overlays import sheet
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="makes the faults as Linux does")
-SMALL = ("recommend", "--require", "A=0.2")
+SMALL = ("recommend", "--require", "A=0.2", "--have", str(ROOT / "examples" / "scan.csv"))
+SMALL += ("--framework", "cmmc:L1", "--platform", "m365")
 
 
 @pytest.fixture(scope="module")

@@ -172,3 +172,12 @@ def test_new_runs_and_overlays_show_without_a_restart(client, folder):
     assert ask(client, "ASK { control:ac-2 hep:effort 7e0 }").json()["boolean"]
     (folder / "runs" / f"{run}.ttl").unlink()
     assert not ask(client, f"ASK {{ run:{run} a hep:Run }}").json()["boolean"]
+
+
+def test_a_body_may_come_in_chunks_within_the_limit(client):
+    def post(*pieces):
+        headers = {"Content-Type": "application/sparql-query"}
+        return client.post("/sparql", content=iter(pieces), headers=headers)
+
+    assert post(b"ASK", b" {}").json()["boolean"] is True
+    assert post(*[b" " * 10**6] * 33).status_code == 413

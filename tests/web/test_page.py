@@ -1,8 +1,10 @@
 """The page and the report, in Chromium, against a real server."""
 
 import csv
+import html
 import io
 import json
+import re
 
 import pytest
 
@@ -47,55 +49,131 @@ def page(browser, client):
 
 def roadmap(page):
     settled(page)
-    return [text.split()[0] for text in page.locator("#roadmap button").all_text_contents()]
+    return page.locator("#roadmap ol > li > details").evaluate_all(
+        "all => all.map(e => e.dataset.key)"
+    )
+
+
+def steps(plan):
+    return [step.control for step in plan.steps]
 
 
 def upload(page, text):
     file = {"name": "have.csv", "mimeType": "text/csv", "buffer": text.encode("utf-16")}
-    page.get_by_label("Already in place").set_input_files(file)
+    page.get_by_label("Or drop a scan").set_input_files(file)
 
 
-def test_the_whole_journey(page, browser, client, folder, expect):
-    asked = {"preset": "small-office", "workspace": folder, "save": False}
+def step(page, control):
+    (found := page.locator(f'#roadmap details[data-key="{control}"]')).locator(
+        "summary"
+    ).first.click()
+    return found
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_a_clinic_goes_from_the_empty_page_to_a_report(
+    browser, client, folder, shared, size, expect
+):
+    (scan,) = (shared / "samples" / "field" / "scuba").iterdir()
+    answers = dict.fromkeys(["online-service", "plant", "terminals"], False)
+    asked = {"preset": "health-records", "staff": 12, "situation": answers, "platform": "m365"}
+    asked |= {"workspace": folder, "save": False}
+    with opened(browser, client.url, viewport=size) as page:
+        assert not re.search("(?i)pool|baseline|the paper", page.inner_text("main"))
+        page.get_by_label("What do you do?").select_option("health")
+        page.get_by_label("How many people").fill("12")
+        page.get_by_label("What data do you hold?").select_option("sensitive")
+        page.get_by_label("Microsoft 365").check()
+        before = roadmap(page)
+        assert before == steps(heptad.recommend(**asked))
+        first, last = (
+            page.locator(each).first.bounding_box() for each in ("#roadmap summary", "#framework")
+        )
+        assert first["y"] + first["height"] - last["y"] < 2 * size["height"]
+
+        page.get_by_label("Or drop a scan").set_input_files(scan)
+        expect(page.locator("#understood")).to_contain_text("0 in place, 25 partly")
+        assert roadmap(page) == before
+        page.get_by_role("button", name="Use it").click()
+        plan = heptad.recommend(have=scan, **asked)
+        assert before != roadmap(page) == steps(plan)
+        words = plan.to_dict()["wording"]
+        assert page.text_content("#headline") == words["headline"]
+        expect(step(page, "IA-2(1)")).to_contain_text("MS.AAD.3.6v1 Failed")
+        assert serious_findings(page) == []
+
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download the report").click()
+        report = html.unescape(download.value.path().read_text("utf-8"))
+        shown = page.locator("#roadmap .figures").all_text_contents()
+        assert shown and all(text in report for text in (words["headline"], *shown))
+        assert page.errors == []
+        with opened(browser, page.url) as other:
+            assert roadmap(other) == steps(plan)
+
+
+def test_marks_the_search_and_the_budget_move_the_plan(page, expect):
+    page.get_by_role("group", name="Filter out spam").get_by_role("button", name="Yes").click()
+    page.get_by_label("Search for anything else").fill("antivirus")
+    page.locator('#have-found [data-key="SI-3"]').get_by_role("button", name="Partly").click()
+    settled(page)
+    step(page, "IR-4").get_by_role("button", name="Done").click()
+    step(page, "CP-9").get_by_role("button", name="Not for us").click()
+    step(page, "PE-3").get_by_role("button", name="A must").click()
+    page.get_by_label("Budget slider").fill("60")
+    asked = {"have": ["SI-8, IR-8, IR-4", "SI-3 partial"], "exclude": "CP-9", "include": "PE-3"}
+    plan = heptad.recommend(preset="enterprise", budget="60 days", **asked)
+    assert roadmap(page) == steps(plan)
+    assert page.text_content("#curve .value") == percent(plan.risk.loss_cut)
+    page.get_by_label("Days of work a month").fill("100")
+    expect(page.locator("#roadmap h3").first).to_have_text("Now")
+    assert page.locator("#roadmap ol").count() == 1
+
+    page.get_by_role("button", name="Ransomware stops the business").click()
+    expect(page.locator("#path .weakest")).to_contain_text("Data cannot be restored")
+    page.keyboard.press("Escape")
+    page.get_by_role("link", name="Frameworks").click()
+    page.locator("#gap").select_option("hipaa")
+    expect(page.locator("#gap-items")).to_contain_text(heptad.gap("hipaa", plan).summary)
+    page.get_by_role("link", name="Find").click()
+    page.get_by_label("Search by plain words").fill("firewall")
+    expect(page.locator("#catalogue button").first).to_have_text("SC-7")
+    assert page.errors == []
+
+
+def test_the_dimensions_every_other_option_saving_and_queries(page, folder, expect):
     saved_before = heptad.list_runs(workspace=folder)
-    page.get_by_label("Start from").select_option("small-office")
-    assert roadmap(page) == ids(heptad.recommend(**asked))
-
+    page.get_by_label("start from an example").select_option("small-office")
+    page.get_by_text("The seven dimensions, the model").click()
     page.get_by_role("slider", name="Privacy").fill("60")
-    upload(page, "Control;Status\r\nAC-2;Implemented\r\nCP-9;Planned\r\n")
-    expect(page.locator("#have-count")).to_have_text("1 in place")
-    page.get_by_label("Defend against").fill("cozy bear")
+    page.get_by_label("Is there something that you fear").fill("cozy bear")
     page.keyboard.press("Enter")
     expect(page.locator("#against-list")).to_contain_text("APT29")
+    page.get_by_label("Basics", exact=True).select_option("none")
+    costs = {"name": "costs.csv", "mimeType": "text/csv", "buffer": b"control,days\nAC-6,1"}
+    page.get_by_label("Your own costs, from").set_input_files(costs)
+    expect(page.locator("#notes-cost button")).to_be_visible()
     page.get_by_label("Show the paper's method").check()
-    asked |= {"have": "AC-2", "against": "APT29"}
-    plan = heptad.recommend("Pr=0.6", **asked)
-    assert roadmap(page) == ids(plan)
+    asked = {"preset": "small-office", "against": "APT29", "workspace": folder, "save": False}
+    plan = heptad.recommend(
+        "Pr=0.6", basics="none", model="risk", cost={"AC-6": {"days": 1}}, **asked
+    )
+    assert roadmap(page) == steps(plan)
+    expect(page.locator("#tactics tbody tr")).to_have_count(14)
     theirs = [text.split()[0] for text in page.locator("#beside button").all_text_contents()]
     assert theirs == ids(heptad.recommend("Pr=0.6", paper=True, **asked))
     achieved = page.locator("#radar td:last-child").all_text_contents()
     assert achieved == [percent(value) for value in plan.coverage.values()]
-    assert page.locator("#tactics tbody tr").count() == 14
-    assert page.locator("#curve tbody tr").count() > 3
     assert heptad.list_runs(workspace=folder) == saved_before
 
-    step = plan.controls[0]
-    page.locator("#roadmap button").first.click()
-    expect(page.get_by_role("dialog")).to_contain_text(step.reason)
-    page.wait_for_url("**control=**")
-    with opened(browser, page.url) as other:
-        expect(other.get_by_role("dialog")).to_contain_text(step.reason)
-        assert (roadmap(other), other.input_value("#privacy")) == (ids(plan), "60")
-    page.keyboard.press("Escape")
-
     page.get_by_label("Name of this run").fill("Ours")
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#saved")).to_contain_text("This is the saved run")
     saved = heptad.load_run(workspace=folder)
     assert (saved.request.name, saved.controls) == ("Ours", plan.controls)
     page.get_by_label("Export format").select_option("oscal-profile")
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download").click()
+        page.locator("#download").click()
     assert download.value.path().read_bytes() == heptad.export("oscal-profile", saved)
 
     page.get_by_role("link", name="Query").click()
@@ -106,35 +184,35 @@ def test_the_whole_journey(page, browser, client, folder, expect):
     assert page.errors == []
 
 
-def test_questions_ticks_and_the_catalogue(page, expect):
-    page.get_by_text("Or answer a few plain questions").click()
-    page.get_by_label("How long can your systems be down?").select_option(label="Minutes")
-    assert page.input_value("#availability") == "80"
-    page.get_by_text("Tick controls").click()
-    page.get_by_label("Find a control to tick").fill("system backup")
-    page.get_by_label("CP-9 System Backup").check()
-    assert "CP-9" not in roadmap(page)
-    page.get_by_role("link", name="Catalogue").click()
-    page.get_by_label("Search by").fill("system backup cp-9")
-    page.locator("#catalogue button").click()
-    expect(page.get_by_role("dialog")).to_contain_text("You have it already")
-    assert page.errors == []
+def test_a_released_link_keeps_its_meaning(browser, client, folder):
+    link = "#view=plan&preset=&levels=30,0,0,0,0,0,0&budget=9&cost=effort&have=AC-2&exclude=AC-3"
+    plan = heptad.recommend(
+        "C=0.3", budget=9, cost="effort", have="AC-2", exclude="AC-3", workspace=folder, save=False
+    )
+    with opened(browser, f"{client.url}/{link}") as page:
+        settled(page)
+        shown = [text.split()[0] for text in page.locator("#roadmap button").all_text_contents()]
+        assert (shown, page.errors) == (ids(plan), [])
 
 
 def test_markup_stays_text_and_runs_can_be_compared(page, browser, folder, tmp_path, expect):
     older = heptad.recommend("A=0.2", name="Older", workspace=folder)
-    newer = heptad.recommend("A=0.2", name=MARKUP, include="SI-4", workspace=folder)
+    newer = heptad.recommend(
+        "A=0.2", name=MARKUP, include="SI-4", sector="retail", workspace=folder
+    )
     page.get_by_role("link", name="Saved runs").click()
     for name in ("Older", MARKUP):
         page.get_by_label(f"Compare {name}").check()
     added = len({*ids(newer)} - {*ids(older)})
     expect(page.locator("#comparison")).to_contain_text(f"{added} added")
-    expect(page.locator("#comparison li").first).to_have_text(f"SI-4 {MARKUP}")
+    expect(page.locator("#comparison")).to_contain_text(
+        "on different scales, since this changed: sector"
+    )
     assert serious_findings(page) == []
     page.get_by_role("button", name=MARKUP).click()
     expect(page.locator("#title")).to_have_text(MARKUP)
-    assert roadmap(page) == ids(newer)
-    page.get_by_role("button", name=f"SI-4 {MARKUP}").click()
+    assert roadmap(page) == steps(newer)
+    step(page, "SI-4").get_by_role("button", name=f"SI-4 {MARKUP}").click()
     expect(page.locator("#control-title")).to_have_text(f"SI-4 {MARKUP}")
     assert {*page.locator("dialog .soft").all_text_contents()} == {"model-labelled", "imputed"}
     assert (page.locator("b, img[src=x]").count(), page.errors) == (0, [])
@@ -152,7 +230,12 @@ def test_the_report_has_the_whole_plan(browser, tmp_path):
     with opened(browser, path.as_uri()) as report:
         text = report.inner_text("main")
         assert serious_findings(report) == []
-    wanted = [control.reason for control in plan.controls] + [each.cause for each in plan.unmet]
+        report.emulate_media(media="print")
+        report.set_viewport_size({"width": 680, "height": 900})  # A4's width, less its margins.
+        assert report.locator("h2.page").first.bounding_box()["y"] < 940  # Letter's height.
+    wanted = [text for s in plan.steps for text in (s.reason, *s.do)] + [
+        each.cause for each in plan.unmet
+    ]
     wanted += [plan.run, plan.knowledge, "Against APT29", "model-labelled", "Explored"]
     assert [each for each in wanted if each not in text] == []
 
@@ -160,14 +243,18 @@ def test_the_report_has_the_whole_plan(browser, tmp_path):
 def test_bad_input_gets_a_message_beside_its_field_and_is_kept(page, expect):
     page.get_by_label("Budget", exact=True).fill("lots")
     expect(page.locator("#error-budget")).to_contain_text("'lots'")
-    page.get_by_label("Defend against").fill("APT299")
+    page.get_by_label("Is there something that you fear").fill("APT299")
     page.get_by_role("button", name="Add", exact=True).click()
     expect(page.locator("#error-against")).to_contain_text("Did you mean APT29?")
     upload(page, "AC-2\nAC-99\n")
     expect(page.locator("#error-have")).to_contain_text("have.csv, line 2")
     assert (page.input_value("#budget"), page.input_value("#against")) == ("lots", "APT299")
     page.get_by_label("Budget", exact=True).fill("3")
-    assert (len(roadmap(page)), page.text_content("#error-budget")) == (3, "")
+    assert (roadmap(page), page.text_content("#error-budget")) == (["SI-8"], "")
+    upload(page, "Control,Tested\nAC-2,yes\n")
+    page.get_by_label("Column", exact=True).fill("status=Tested")
+    page.get_by_role("button", name="Read it again").click()
+    expect(page.locator("#understood")).to_contain_text("1 in place")
     page.get_by_role("link", name="Query").click()
     page.get_by_role("textbox", name="Query").fill("SELECT ?s {")
     page.get_by_role("button", name="Run the query").click()
@@ -177,30 +264,36 @@ def test_bad_input_gets_a_message_beside_its_field_and_is_kept(page, expect):
 
 def test_the_keyboard_alone_is_enough(page, expect):
     def tab_to(selector):
-        for _ in range(60):
+        for _ in range(90):
             page.keyboard.press("Tab")
             if page.evaluate("(wanted) => document.activeElement.matches(wanted)", selector):
                 return
         pytest.fail(f"Tab never reaches {selector}")
 
-    tab_to("#integrity")
-    page.keyboard.press("ArrowRight")
-    expect(page.locator("#integrity-level")).to_have_text("61%")
-    settled(page)
-    tab_to("#radar summary")
+    tab_to("#likeliest button")
     page.keyboard.press("Enter")
-    expect(page.locator("#radar table")).to_be_visible()
-    tab_to("#roadmap button")
+    expect(page.locator("#have-count")).to_have_text("1 in place")
+    expect(page.locator("#likeliest button").first).to_be_focused()
+    settled(page)
+    tab_to("#scenarios button")
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="Close")).to_be_focused()
     page.keyboard.press("Escape")
-    expect(page.locator("#roadmap button").first).to_be_focused()
+    tab_to("#roadmap summary")
+    page.keyboard.press("Enter")
+    expect(page.locator("#roadmap .work")).to_be_visible()
+    tab_to("#roadmap .work button")
+    page.keyboard.press("Enter")
+    expect(page.locator("#have-count")).not_to_have_text("1 in place")
+    expect(page.locator("#roadmap summary").first).to_be_focused()
 
 
 @pytest.mark.parametrize(("scheme", "size"), [("light", DESKTOP), ("dark", PHONE)])
 def test_every_view_is_accessible_and_fits(browser, client, scheme, size, expect):
     views = {
-        "paper=on&budget=9&against=G0016": "#curve svg",
+        "paper=on&budget=9&against=G0016": "#tactics table",
+        "path=ransomware": "#path .weakest",
+        "view=gap&gap=cmmc:L1": "#gap-items table",
         "control=AC-3": "dialog table",
         "view=catalogue&search=backup": "#catalogue table",
         "view=query": "#query",

@@ -25,7 +25,11 @@ def publish(url: str, *, runs_only: bool = False, workspace: WorkspacePath = Non
     snapshots, current = 0, None
     if not runs_only:
         snapshots += store.upload(storage.knowledge)
-        current = storage.knowledge.digest if store.make_current(storage.knowledge.digest) else None
+        current = (
+            storage.knowledge.digest
+            if store.make_current(storage.knowledge.digest, storage.named_graphs)
+            else None
+        )
     there, settled, sent = set(store.run_ids()), set(), []
     for run in (run for run in storage.readable_runs() if run.id not in there):
         digest = run.provenance.digest
@@ -37,4 +41,5 @@ def publish(url: str, *, runs_only: bool = False, workspace: WorkspacePath = Non
         settled.add(digest)
         store.save(run)
         sent.append(run.id)
+    store.merge_runs()
     return Publication(current, snapshots, tuple(sent))

@@ -78,7 +78,7 @@ def _everything(storage: Storage, named: NamedQuery) -> Store:
     if is_about_knowledge:
         return storage.knowledge
     if storage.shared:
-        return storage.shared.everything()
+        return storage.shared.everything(named_graphs=reads_named_graphs(named.text))
     return WorkspaceGraph(storage.folder).current(named_graphs=reads_named_graphs(named.text))
 
 

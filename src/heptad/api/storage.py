@@ -15,7 +15,8 @@ from heptad.knowledge.building import build, build_parts, read_data
 from heptad.knowledge.overlay import Overlay
 from heptad.knowledge.snapshot import Knowledge
 from heptad.overlays.folder import Files, OverlayFolder
-from heptad.rdf.statements import Statements
+from heptad.rdf.statements import Statements, in_graph
+from heptad.rdf.vocabulary import thing
 from heptad.runs.run import Run
 from heptad.runs.run_store import RunStore
 from heptad.runs.workspace import Workspace
@@ -121,8 +122,29 @@ class Storage:
         return self._workspace.statement_texts() if self._workspace else []
 
     def named_graphs(self) -> dict[NamedNode, Statements]:
-        """The graphs that the knowledge is resolved from. A shared store keeps only the result."""
+        """The graphs that the knowledge is resolved from."""
         return {} if self.shared else build_parts(*read_data(DATA), self.overlays)
+
+    def source_statements(self) -> list[Quad]:
+        """Those graphs and NIST's wording, as statements that name their graphs."""
+        graphs = self.named_graphs()
+        graphs[thing("graph", "statements")] = Statements(self.statement_texts())
+        return [quad for name, graph in graphs.items() for quad in in_graph(name, graph)]
+
+    @property
+    def state(self) -> str:
+        """Changes whenever the knowledge or NIST's wording does."""
+        return f"{self._key} {self._changed('statements.ttl')}"
+
+    def runs_changed(self) -> int:
+        """When a run was last added or removed."""
+        return self._changed("runs")
+
+    def _changed(self, name: str) -> int:
+        try:
+            return (self._workspace.folder / name).stat().st_mtime_ns if self._workspace else 0
+        except OSError:
+            return 0
 
     @property
     def runs(self) -> RunStore:

@@ -1,47 +1,70 @@
 """A workspace as one graph that keeps up with it."""
 
+import time
+from dataclasses import replace
+
+from heptad.api.run_index import Contents, contents_of, open_index
 from heptad.api.storage import Storage, WorkspacePath
-from heptad.overlays.folder import Files
 from heptad.rdf.statements import in_graph
 from heptad.rdf.store import EmbeddedStore
-from heptad.rdf.vocabulary import thing
+
+MANY_RUNS = 20
+"""From this many, they are indexed on disk."""
+_LOOK_EVERY = 2.0
+"""Seconds between looks at every run's file. One that is added or removed shows at once."""
 
 
 class WorkspaceGraph:
     """The default graph has the resolved knowledge and every run.
 
-    The named graphs double the memory, so they are loaded only once a query may need them.
+    The named graphs double its size, so they are loaded only once a query may need them.
     """
 
     def __init__(self, workspace: WorkspacePath) -> None:
         self._workspace = workspace
         self._store: EmbeddedStore | None = None
-        self._overlays: Files = {}
-        self._runs: set[str] = set()
-        self._named = False
+        self._held = Contents("", False, {})
+        self._is_on_disk, self._can_index = False, True
+        self._looked = (0, 0.0)
 
     def current(self, *, named_graphs: bool) -> EmbeddedStore:
-        """New runs are added. Any other change means loading again."""
+        """As the files are now."""
         storage = Storage(self._workspace)
-        runs = set(storage.run_ids())
-        outdated = storage.overlay_files != self._overlays or not self._runs <= runs
-        if self._store is None or outdated or named_graphs > self._named:
+        wanted = self._contents(storage, named_graphs or self._held.named_graphs)
+        if self._store and self._held.covers(wanted):
+            return self._store
+        if len(wanted.runs) >= MANY_RUNS and self._can_index:
             self._store = None
-            self._named |= named_graphs
-            self._store = self._knowledge(storage)
-            self._overlays, self._runs = storage.overlay_files, set()
-        for run in storage.readable(sorted(runs - self._runs)):
-            self._store.add(run.statements)
-            if self._named:
-                self._store.add(in_graph(run.iri, run.statements))
-        self._runs = runs
-        return self._store
+            if index := open_index(storage, wanted):
+                self._store, self._held, self._is_on_disk = (
+                    EmbeddedStore(on_disk=index[0]),
+                    index[1],
+                    True,
+                )
+                return self._store
+            self._can_index = False
+        return self._in_memory(storage, wanted)
 
-    def _knowledge(self, storage: Storage) -> EmbeddedStore:
-        store = storage.knowledge.new_store()
-        storage.keep_cache()
-        if self._named:
-            for name, statements in storage.named_graphs().items():
-                store.add(in_graph(name, statements))
-            store.add(in_graph(thing("graph", "statements"), storage.statement_texts()))
+    def _contents(self, storage: Storage, named_graphs: bool) -> Contents:
+        now, changed = time.monotonic(), storage.runs_changed()
+        if changed == self._looked[0] and now - self._looked[1] < _LOOK_EVERY and self._store:
+            return Contents(storage.state, named_graphs, self._held.runs)
+        self._looked = (changed, now)
+        return contents_of(storage, named_graphs)
+
+    def _in_memory(self, storage: Storage, wanted: Contents) -> EmbeddedStore:
+        """New runs are added. Any other change means loading again."""
+        held, store = self._held, self._store
+        has_grown = (
+            held.runs.items() <= wanted.runs.items() and replace(held, runs=wanted.runs) == wanted
+        )
+        self._store = None
+        if store is None or self._is_on_disk or not has_grown:
+            store, held = storage.knowledge.new_store(), replace(wanted, runs={})
+            store.add(storage.source_statements() if wanted.named_graphs else ())
+            storage.keep_cache()
+        for run in storage.readable(sorted(wanted.runs.keys() - held.runs.keys())):
+            store.add(run.statements)
+            store.add(in_graph(run.iri, run.statements) if wanted.named_graphs else ())
+        self._store, self._held, self._is_on_disk = store, wanted, False
         return store

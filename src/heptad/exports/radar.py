@@ -114,7 +114,7 @@ def _grid(root: Element) -> None:
 
 def _legend(root: Element) -> None:
     for at, name in enumerate(("Required", "Best explored", "Achieved")):
-        x = -270 + 125 * at
+        x = (-290, -180, -40)[at]
         svg.add(root, "rect", None, x=x, y=222, width=24, height=14, **_STYLES[name])
         svg.add(root, "text", name, x=x + 31, y=234, font_size=13)
     svg.add(root, "circle", cx=116, cy=229, r=5, fill="#566070", fill_opacity=0.6)

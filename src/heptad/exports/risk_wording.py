@@ -9,7 +9,8 @@ from heptad.core.steps import Risk, ScenarioLoss, Step
 from heptad.core.text import amount, counted, estimate, listing, percent, price
 
 ESTIMATES = (
-    "An AI model estimated each control's strength and cost, and no person has reviewed them. "
+    "An AI model estimated each control's strength and first-year cost, and no person has "
+    "reviewed them. "
     "Modelled loss compares risks with each other: it is no probability, and no sum of money."
 )
 LOSS_KEY = "Each figure is a share of the modelled loss with no controls at all."
@@ -46,28 +47,23 @@ def headline(plan: Plan, risk: Risk) -> str:
     cut = f"{verb} {share_of_loss(risk.loss_cut)} of the modelled loss"
     if risk.loss_cut_before:
         cut += f" together with what is in place, which alone cuts {before}"
-    return (
-        f"{counted(len(plan.steps), 'step')}, about {price(risk.days, risk.dollars)} in the first "
-        f"year, {cut}."
-    )
+    return f"{counted(len(plan.steps), 'step')}, about {price(risk.days, risk.dollars)}, {cut}."
 
 
 def organisation(plan: Plan) -> str:
     """Whom the plan takes the user for."""
     settings = plan.request.settings
     sector = f"in the {settings.sector} sector" if settings.sector else "in any sector"
-    answers = [f"{name} {'yes' if yes else 'no'}" for name, yes in settings.situation.items()]
+    answers = listing(name.replace("-", " ") for name, yes in settings.situation.items() if yes)
     feared = listing(opponent.name for opponent in plan.request.against)
-    sentence = f"For {settings.staff:,} staff {sector}" + (
-        f" ({', '.join(answers)})" if answers else ""
-    )
+    sentence = f"For {settings.staff:,} staff {sector}" + f" ({answers})" * bool(answers)
     return f"{sentence}, with most weight on {feared}." if feared else f"{sentence}."
 
 
 def verdict(plan: Plan, risk: Risk) -> str:
     """What is met, and what is not claimed."""
     wanted = sum(value > 0 for value in plan.requirements.values())
-    limit = f"Every control of the pool together would cut {share_of_loss(risk.loss_cut_limit)}."
+    limit = f"All the controls on offer together would cut {share_of_loss(risk.loss_cut_limit)}."
     if not wanted:
         return f"You set no requirement. {limit}"
     met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"

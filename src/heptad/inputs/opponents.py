@@ -1,27 +1,36 @@
 """Whom to defend against: ATT&CK groups, software and techniques, STRIDE-LM threats, and layers."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
-from pyoxigraph import NamedNode
-
-from heptad.core.control_ids import catalogue_order
-from heptad.core.errors import InputError, quoted, suggestion
+from heptad.core.errors import InputError, quoted
 from heptad.core.request import Opponent
 from heptad.core.risk_catalogue import RiskCatalogue
-from heptad.core.text import counted, listing
+from heptad.core.text import listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.tables import table_unless_list
-from heptad.inputs.layers import Layer, read_layers
+from heptad.inputs.attack_names import TECHNIQUE_ID, AttackNames
+from heptad.inputs.layers import Layer, name_of, read_layers
 from heptad.inputs.names_or_files import is_document, items_of, text_lines
 from heptad.knowledge.snapshot import Knowledge
-from heptad.rdf.store import Row
-from heptad.rdf.vocabulary import HEP, local_name
 from heptad.risk.focus import focus_of
 
 _MOST = 200
+_LONG = 20
+"""A longer list of techniques is one opponent, as a layer is."""
+_HEADERS = (
+    *(
+        "opponent",
+        "opponents",
+        "technique id",
+        "attack id",
+        "mitre id",
+        "technique",
+        "techniques",
+        "id",
+    ),
+)
 
 
 def read_opponents(
@@ -31,8 +40,8 @@ def read_opponents(
 
     Scenarios and entries can be named only where `risks` is given.
     """
-    directory = _Directory(knowledge, risks)
-    found = dict.fromkeys(o for item in items_of(given, "against") for o in directory.read(item))
+    reader = _Reader(knowledge, risks)
+    found = dict.fromkeys(o for item in items_of(given, "against") for o in reader.read(item))
     if len(found) > _MOST:
         raise InputError(f"against: more than {_MOST} are named. Put them in a Navigator layer.")
     notes = [
@@ -46,7 +55,7 @@ def read_opponents(
             f"{name} bears on none of the modelled events, so it changes no weight."
             for name in idle
         ]
-    return tuple(found), [f"against: {note}" for note in dict.fromkeys(directory.notes + notes)]
+    return tuple(found), [f"against: {note}" for note in dict.fromkeys(reader.notes + notes)]
 
 
 def _scenarios_and_entries(risks: RiskCatalogue) -> dict[str, Opponent]:
@@ -65,121 +74,54 @@ def _scenarios_and_entries(risks: RiskCatalogue) -> dict[str, Opponent]:
     return found
 
 
-class _Directory:
-    """Everything that can be named. An id wins over a name, and a name over an alias."""
-
+class _Reader:
     def __init__(self, knowledge: Knowledge, risks: RiskCatalogue | None) -> None:
-        self._knowledge, self._is_risk = knowledge, risks is not None
+        self._is_risk = risks is not None
         self._feared = _scenarios_and_entries(knowledge.catalogue.risk)
         self.notes: list[str] = []
-        rows = knowledge.select("against/names")
-        self._by_node = {row["node"]: row for row in rows}
-        self._spellings = [row[key] for row in rows for key in ("name", "alias") if row[key]]
-        self._spellings += [each.id for each in self._feared.values() if self._is_risk]
-        self._index: dict[str, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))
-        for row in rows:
-            late = 2 * (row["kind"] == HEP.RetiredEntry.value)
-            for rank, key in ((0, "id"), (1 + late, "name"), (2 + late, "alias")):
-                if row[key]:
-                    self._index[header_key(row[key])][rank].add(row["node"])
+        self._attack = AttackNames(knowledge, self.notes)
 
-    def read(self, item: str | InputFile) -> Iterator[Opponent]:
-        if isinstance(item, InputFile) and is_document(item):
-            yield from (self._layer(layer, item.name) for layer in read_layers(item))
-            return
-        entries = [("against", item)] if isinstance(item, str) else self._entries(item)
-        if isinstance(item, InputFile) and not entries:
+    def read(self, item: str | InputFile) -> list[Opponent]:
+        if isinstance(item, str):
+            return list(self._line(item, "against"))
+        if is_document(item):
+            return [self._attack.of_layer(layer, item.name) for layer in read_layers(item)]
+        entries = self._entries(item)
+        if not entries:
             self.notes.append(f"{item.name} names no opponent.")
-        for place, text in entries:
-            names = [text] if header_key(text) in self._index else re.split(r"[,;\n\t]", text)
-            for name in filter(None, map(str.strip, names)):
-                yield self._named(name, place)
+        ids = [TECHNIQUE_ID.findall(text.upper()) for _, text in entries]
+        if len(entries) > _LONG and all(ids):
+            layer = Layer(name_of(item), frozenset(name for each in ids for name in each))
+            return [self._attack.of_layer(layer, item.name)]
+        return [each for place, text in entries for each in self._line(text, place)]
 
-    def _named(self, name: str, place: str) -> Opponent:
+    def _line(self, text: str, place: str) -> Iterator[Opponent]:
+        names = [text] if text in self._attack else re.split(r"[,;\n\t]", text)
+        for name in filter(None, map(str.strip, names)):
+            # Beside its id, a technique's name adds nothing.
+            for each in TECHNIQUE_ID.findall(name) or [name]:
+                yield from self._named(each, place)
+
+    def _named(self, name: str, place: str) -> list[Opponent]:
         """A name that ATT&CK or STRIDE-LM has keeps that meaning, but for an entry's own word."""
-        key = header_key(name)
-        feared, is_theirs = self._feared.get(key), key in self._index
+        feared, is_theirs = self._feared.get(header_key(name)), name in self._attack
         if feared and self._is_risk and (not is_theirs or feared.entries):
-            return feared
+            return [feared]
         if feared and not is_theirs:
             raise InputError(
                 f"{place}: {quoted(name)} is a scenario, which only the risk model has. "
                 "Use --model risk, or name a group, software, technique or threat."
             )
-        return self._opponent(self._active(self._find(name, place), place))
+        words = (each.id for each in self._feared.values() if self._is_risk)
+        return self._attack.named(name, place, words)
 
     def _entries(self, file: InputFile) -> list[tuple[str, str]]:
         """The place and text of each cell of a sheet's column, or else of each line."""
-        table = table_unless_list(file, {"opponent": ["opponents"]}, ["opponent"])
+        table = table_unless_list(file, {"opponent": _HEADERS}, ["opponent"])
         if table is None:
             return list(text_lines(file))
         if unread := [*table.preamble, *table.other_headers]:
             self.notes.append(f"{table.place}: not read: {listing(map(quoted, unread), most=4)}.")
-        cells = ((row.place, row["opponent"].partition("#")[0].strip()) for row in table.rows)
+        rows = (row for row in table.rows if not row.look.struck)
+        cells = ((row.place, row["opponent"].partition("#")[0].strip()) for row in rows)
         return [(place, text) for place, text in cells if text]
-
-    def _find(self, name: str, place: str) -> Row:
-        ranks = self._index.get(header_key(name))
-        if not ranks:
-            raise InputError(
-                f"{place}: {quoted(name)} is not a scenario, group, software, technique or threat "
-                f"that Heptad knows.{suggestion(name, self._spellings)} An ATT&CK id works too."
-            )
-        rows = [self._by_node[node] for node in sorted(ranks[min(ranks)])]
-        groups = [row for row in rows if row["kind"] == HEP.Group.value]
-        if len(groups) == 1 < len(rows):
-            others = listing(row["id"] for row in rows if row not in groups)
-            self.notes.append(
-                f"{name} is read as the group {groups[0]['id']}, and not as {others}."
-            )
-            return groups[0]
-        if len(rows) > 1:
-            choices = listing((f"{row['id']} ({row['name']})" for row in rows), 6, "or")
-            raise InputError(f"{place}: {quoted(name)} could be {choices}. Use the id.")
-        return rows[0]
-
-    def _active(self, row: Row, place: str) -> Row:
-        if row["kind"] != HEP.RetiredEntry.value:
-            return row
-        if not row["successor"]:
-            raise InputError(
-                f"{place}: ATT&CK has deprecated {row['id']} ({row['name']}), with no successor. "
-                "Leave it out."
-            )
-        successor = self._by_node[row["successor"]]
-        self.notes.append(f"{row['id']} is revoked, and {successor['id']} is used in its place.")
-        return successor
-
-    def _opponent(self, row: Row) -> Opponent:
-        used = self._knowledge.select("against/techniques", node=NamedNode(row["node"]))
-        kind, counters = local_name(row["kind"]).lower(), set()
-        if kind == "threat":
-            links = self._knowledge.select("against/threats")
-            counters = {link["control"] for link in links if link["code"] == row["id"]} - {None}
-        techniques = tuple(sorted(local_name(each["technique"]) for each in used))
-        return Opponent(
-            row["id"], row["name"], kind, techniques, tuple(sorted(counters, key=catalogue_order))
-        )
-
-    def _layer(self, layer: Layer, place: str) -> Opponent:
-        known = {row["id"]: row for row in self._by_node.values() if "/technique/" in row["node"]}
-        techniques, unknown = set(), []
-        for name in sorted(layer.marked):
-            row = known.get(name)
-            if row is None or (row["kind"] == HEP.RetiredEntry.value and not row["successor"]):
-                unknown.append(name)
-            else:
-                techniques.add(self._active(row, place)["id"])
-        if not techniques:
-            raise InputError(
-                f"{place}: the layer marks no active Enterprise technique. Score or colour some."
-            )
-        if unknown:
-            self.notes.append(
-                f"{place}: left out, being deprecated or not in this release of ATT&CK: "
-                f"{listing(unknown, most=10)}."
-            )
-        if layer.passed_over:
-            count = counted(len(layer.passed_over), "technique")
-            self.notes.append(f"{place}: passed over {count} that it disables or does not mark.")
-        return Opponent(layer.name, layer.name, "layer", tuple(sorted(techniques)))

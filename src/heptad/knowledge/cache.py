@@ -58,7 +58,9 @@ def _digest(path: str, _version: tuple[int, ...]) -> bytes:
 def cached(key: str) -> Knowledge | None:
     """The knowledge built from these inputs, if it is there and whole."""
     try:
-        checksum, _, content = (path := _folder() / f"{key}.graph").read_bytes().partition(b"\n")
+        checksum, _, content = (
+            (path := cache_folder() / f"{key}.graph").read_bytes().partition(b"\n")
+        )
     except OSError:
         return None
     with suppress(OSError):
@@ -73,8 +75,8 @@ def keep(key: str, knowledge: Knowledge) -> None:
     # Unlike JSON, marshal writes an IRI once however many rows have it.
     content = marshal.dumps((knowledge.digest, knowledge.packed, knowledge.engine_inputs()))
     with suppress(StorageError, OSError):
-        write_whole(_folder() / f"{key}.graph", _checksum(content) + b"\n" + content)
-        entries = _folder().glob(f"{'?' * len(key)}.graph")
+        write_whole(cache_folder() / f"{key}.graph", _checksum(content) + b"\n" + content)
+        entries = cache_folder().glob(f"{'?' * len(key)}.graph")
         for old in sorted(entries, key=lambda path: path.stat().st_mtime)[:-_KEPT]:
             old.unlink()
 
@@ -83,5 +85,6 @@ def _checksum(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
 
 
-def _folder() -> Path:
+def cache_folder() -> Path:
+    """It may not exist yet."""
     return Path(os.environ.get("HEPTAD_CACHE") or user_cache_path("heptad"))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pyoxigraph import NamedNode
 
 from heptad.core.dimensions import DIMENSIONS
+from heptad.knowledge.attack import convert_attack
 from heptad.knowledge.crosswalks import convert_crosswalks
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import threat_iri
@@ -19,13 +20,6 @@ _CONTROL_CLASSES = {
     "enhancement": HEP.Enhancement,
     "withdrawn": HEP.WithdrawnControl,
 }
-_ATTACK_PAGES = {
-    "TA": "tactics",
-    "T": "techniques",
-    "M": "mitigations",
-    "G": "groups",
-    "S": "software",
-}
 
 Graphs = Mapping[str, Statements]
 """By the local name of a source."""
@@ -33,7 +27,7 @@ Graphs = Mapping[str, Statements]
 
 def convert_sources(facts: Facts, manifest: Manifest, graphs: Graphs) -> None:
     """Add every table's statements to the graph of its source."""
-    for convert in (_catalogue, _csf, _attack, _mappings, _mechanisms, _labels):
+    for convert in (_catalogue, _csf, convert_attack, _mappings, _mechanisms, _labels):
         convert(facts, graphs)
     convert_risk_tables(facts, graphs)
     convert_crosswalks(facts, graphs)
@@ -97,41 +91,6 @@ def _csf(facts: Facts, graphs: Graphs) -> None:
         if row["score"]:
             score = {HEP.hasMeasure: thing("measure", "survey"), HEP.value: float(row["score"])}
             assessment(graph, category, HEP.hasScore, score, "csf-scores", row["basis"])
-
-
-def _attack(facts: Facts, graphs: Graphs) -> None:
-    about = graphs["attack"].about
-    techniques = {
-        row["technique"]: thing("technique", row["technique"]) for row in facts["techniques"]
-    }
-
-    def entry(kind: str, notation: str, name: str, owl_class: NamedNode) -> NamedNode:
-        section = _ATTACK_PAGES.get(notation.rstrip("0123456789."), kind)
-        page = NamedNode(f"https://attack.mitre.org/{section}/{notation.replace('.', '/')}")
-        names = {SKOS.notation: notation, RDFS.label: name, RDFS.seeAlso: page}
-        return about(thing(kind, notation), owl_class, names)
-
-    for row in facts["tactics"]:
-        node = entry("tactic", row["tactic"], row["name"], HEP.Tactic)
-        about(node, None, {SKOS.altLabel: row["short_name"], HEP.rank: int(row["position"])})
-    for row in facts["techniques"]:
-        node = entry("technique", row["technique"], row["name"], HEP.Technique)
-        parent, dot, _ = row["technique"].partition(".")
-        tactics = [thing("tactic", tactic) for tactic in row["tactics"].split()]
-        refines = thing("technique", parent) if dot else None
-        about(node, None, {HEP.servesTactic: tactics, HEP.refines: refines})
-    for row in facts["mitigations"]:
-        node = entry("mitigation", row["mitigation"], row["name"], HEP.Mitigation)
-        about(node, None, {HEP.hinders: [techniques[t] for t in row["techniques"].split()]})
-    for row in facts["adversaries"]:
-        node = entry("adversary", row["adversary"], row["name"], HEP[row["kind"].title()])
-        aliases = list(filter(None, row["aliases"].split("|")))
-        used = [techniques[t] for t in row["techniques"].split()]
-        about(node, None, {SKOS.altLabel: aliases, HEP.uses: used})
-    for row in facts["retired"]:
-        kind = "technique" if row["entry"].startswith("T") else "adversary"
-        node = entry(kind, row["entry"], row["name"], HEP.RetiredEntry)
-        about(node, None, {HEP.hasSuccessor: [thing(kind, s) for s in row["successor"].split()]})
 
 
 def _mappings(facts: Facts, graphs: Graphs) -> None:

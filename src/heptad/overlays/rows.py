@@ -53,7 +53,11 @@ class ControlRow:
         feature = "-".join(self._list("feature")).lower()
         facts: dict[NamedNode, Any] = {
             **{term: row[column] for column, term in _TEXTS.items() if row[column]},
-            **{term: row.flag(column) for column, term in _FLAGS.items() if row[column]},
+            **{
+                term: row.flag(column)
+                for column, term in _FLAGS.items()
+                if self._flags(column, term)
+            },
             HEP.effort: row.number("effort") if row["effort"] else None,
             HEP.days: row.number("days") if row["days"] else None,
             HEP.dollars: row.amount("dollars") if row["dollars"] else None,
@@ -78,6 +82,11 @@ class ControlRow:
             if row[column] and (measure := measure_of(column)):
                 draft.quantity(row.place, self.node, measure, row.number(column))
         self._stride()
+
+    def _flags(self, column: str, term: NamedNode) -> bool:
+        """An export writes no for a level that was never stated, so that no says nothing."""
+        is_stated = term != HEP.systemLevel or self.knowledge.store.match(self.node, term)
+        return bool(self.row[column] and (is_stated or self.row.flag(column)))
 
     def _list(self, column: str) -> list[str]:
         cell = self.row[column]
@@ -106,6 +115,11 @@ class ControlRow:
                 "Use low, moderate, high or none."
             )
         nodes = [thing("baseline", name) for name in BASELINES]
+        present = self.knowledge.store.objects(self.node, HEP.isInBaseline)
+        if ranks[text] == next(
+            (at for at, each in enumerate(nodes) if each in present), len(nodes)
+        ):
+            return []  # The lowest is as it was, and the cell cannot speak of the others.
         self._replace(
             self.node, HEP.isInBaseline, [*nodes[ranks[text] :], thing("baseline", "privacy")]
         )

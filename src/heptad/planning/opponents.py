@@ -51,6 +51,8 @@ def exposure_to(pool: Pool, opponent: Opponent, controls: Flags) -> Exposure:
     if (counters & pool.members).any():
         depths.append((counters & controls).sum())
 
+    newer = set(opponent.techniques).difference(catalogue.techniques)
+
     def named(marked: Flags) -> tuple[str, ...]:
         return tuple(catalogue.techniques[column] for column in np.flatnonzero(used & marked))
 
@@ -62,7 +64,7 @@ def exposure_to(pool: Pool, opponent: Opponent, controls: Flags) -> Exposure:
         mitigated_once=named(depth == 1),
         not_selected=named((depth == 0) & mapped),
         no_control_helps=named(~mapped & catalogue.unmappable),
-        not_assessed=named(~mapped & ~catalogue.unmappable),
+        not_assessed=tuple(sorted((*named(~mapped & ~catalogue.unmappable), *newer))),
     )
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from heptad.rdf.datasets import query_dataset
 from heptad.rdf.named_queries import named_query
 from heptad.rdf.statements import from_literal
-from heptad.rdf.vocabulary import PREFIXES
 
 Row = dict[str, Any]
 Answer = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
@@ -29,14 +29,16 @@ class Store(ABC):
 
 
 class EmbeddedStore(Store):
-    """Oxigraph, in memory."""
+    """Oxigraph, which is in memory unless one on disk is given."""
 
-    def __init__(self, quads: Iterable[ox.Quad] = ()) -> None:
-        self.oxigraph = ox.Store()
-        self.add(quads)
+    def __init__(self, quads: Iterable[ox.Quad] = (), on_disk: ox.Store | None = None) -> None:
+        self.oxigraph = ox.Store() if on_disk is None else on_disk
+        if on_disk is None:
+            self.add(quads)
 
     def query(self, text: str) -> Answer:
-        return self.oxigraph.query(text, prefixes=PREFIXES)
+        answer: Answer = query_dataset(self.oxigraph, text)
+        return answer
 
     def add(self, quads: Iterable[ox.Quad]) -> None:
         """Add statements to the graphs that they name, which is mostly the default graph."""

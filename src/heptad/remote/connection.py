@@ -1,9 +1,10 @@
-"""HTTP to a shared store. Credentials come from the environment, and go nowhere but to it."""
+"""HTTP to a shared store."""
 
 import json
 import os
+import re
 import urllib.request
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from http.client import HTTPException
@@ -15,9 +16,13 @@ from pyoxigraph import NamedNode
 
 from heptad.core.errors import InputError, ServiceError
 from heptad.core.numbers import parse_number
+from heptad.core.text import printable
+from heptad.rdf.datasets import Dataset
 from heptad.rdf.guard import gives_graph
+from heptad.remote.credentials import VARIABLES, Credentials
 
-_CREDENTIALS = "HEPTAD_ENDPOINT_USER and HEPTAD_ENDPOINT_PASSWORD, or HEPTAD_ENDPOINT_TOKEN"
+_SMALL_BODY = 2**14
+_QUOTED = 300
 _QUERY_PATHS = {"store": "query", "data": "sparql", "sparql-graph-crud": "sparql"}
 _QUERY_PATHS["sparql-graph-crud-auth"] = "sparql"
 _STORE_PATHS = {"virtuoso": "sparql-graph-crud-auth", "oxigraph": "store", "fuseki": "data"}
@@ -44,37 +49,46 @@ class Connection:
         self._graph_store = _checked(given) if given else url if last in _QUERY_PATHS else None
         waiting = os.environ.get("HEPTAD_ENDPOINT_TIMEOUT") or 60
         self._timeout = max(1, round(parse_number(waiting, "HEPTAD_ENDPOINT_TIMEOUT")))
+        self._credentials = Credentials()
         self.server = ""
         """The product's name in lower case, once it has answered."""
 
-    def _opener(self) -> urllib.request.OpenerDirector:
-        """A password is sent only in answer to a challenge, in the scheme that it names."""
-        passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
-        if user := os.environ.get("HEPTAD_ENDPOINT_USER"):
-            password = os.environ.get("HEPTAD_ENDPOINT_PASSWORD", "")
-            passwords.add_password(
-                None, [self._base, self._graph_store or self._base], user, password
-            )
-        opener = urllib.request.build_opener(
-            _NoRedirects,
-            urllib.request.HTTPDigestAuthHandler(passwords),
-            urllib.request.HTTPBasicAuthHandler(passwords),
-        )
-        if token := os.environ.get("HEPTAD_ENDPOINT_TOKEN", "").strip():
-            opener.addheaders = [("Authorization", f"Bearer {token}")]
-        return opener
+    def _open(self, request: urllib.request.Request) -> Any:
+        """A store may hang up on a large body that it refuses, so an empty one asks first."""
+        opener, credentials = urllib.request.build_opener(_NoRedirects), self._credentials
+        if header := credentials.unasked():
+            request.add_header("Authorization", header)
+        first = request
+        if credentials.user and isinstance(request.data, bytes) and len(request.data) > _SMALL_BODY:
+            empty = b"query=ASK%7B%7D" if request.full_url == self.url else b""
+            first = urllib.request.Request(request.full_url, empty, request.headers)
+        try:
+            response = opener.open(first, timeout=self._timeout)
+            if first is request:
+                return response
+            response.close()
+        except HTTPError as error:
+            if error.code == 401 and (header := credentials.answer(request, error.headers)):
+                request.add_header("Authorization", header)
+            elif first is request:
+                raise
+        return opener.open(request, timeout=self._timeout)
 
-    def ask(self, text: str, graphs: Sequence[NamedNode]) -> tuple[Any, bool]:
+    def ask(self, text: str, dataset: Dataset) -> tuple[Any, bool]:
         """Query some graphs. Returns JSON results or Turtle, and whether rows were cut."""
         is_graph = gives_graph(text)
-        form = urlencode([("query", text), *(("default-graph-uri", g.value) for g in graphs)])
+        form = urlencode(
+            [
+                ("query", text),
+                *(("default-graph-uri", graph.value) for graph in dataset.default),
+                *(("named-graph-uri", graph.value) for graph in dataset.named),
+            ]
+        )
         accept = "text/turtle" if is_graph else "application/sparql-results+json"
         request = urllib.request.Request(self.url, form.encode(), {"Accept": accept})
-        with (
-            self._reporting(self.url),
-            self._opener().open(request, timeout=self._timeout) as response,
-        ):
-            self.server = response.headers.get("Server", "").lower()
+        with self._reporting(self.url), self._open(request) as response:
+            is_fuseki = "Fuseki-Request-Id" in response.headers
+            self.server = "fuseki" if is_fuseki else response.headers.get("Server", "").lower()
             if response.headers.get("X-SQL-State"):
                 raise ServiceError(
                     f"{self.url}: the store ran out of time and gave only part of the answer. "
@@ -90,7 +104,7 @@ class Connection:
             url, triples, {"Content-Type": "text/turtle"}, method=method
         )
         with self._reporting(self.graph_store):
-            self._opener().open(request, timeout=self._timeout).close()
+            self._open(request).close()
 
     @cached_property
     def graph_store(self) -> str:
@@ -98,7 +112,9 @@ class Connection:
         if self._graph_store:
             return self._graph_store
         if not self.server:
-            self.ask("ASK {}", ())
+            self.ask("ASK {}", Dataset())
+        if "fuseki" in self.server and not self.url.endswith(("/sparql", "/query")):
+            return f"{self.url}/data"  # The address is that of a dataset.
         for product, path in _STORE_PATHS.items():
             if product in self.server:
                 return f"{self._base}/{path}"
@@ -107,15 +123,26 @@ class Connection:
             "Set HEPTAD_GRAPH_STORE to its Graph Store Protocol address."
         )
 
+    def _refusal(self, error: HTTPError) -> str:
+        answered = f"the store answered {error.code}"
+        if error.code in (401, 403):
+            return f"{answered}. Set {VARIABLES}."
+        if location := error.headers.get("Location"):
+            target = printable(re.sub(r"[?#].*|(?<=//)[^/]*@", "", location))[:_QUOTED]
+            return f"{answered}, and points to {target}. If you trust that address, use it."
+        try:
+            body = self._credentials.hidden(error.read(2**16).decode(errors="replace"))
+        except (OSError, HTTPException):
+            body = ""
+        said = " ".join(printable(re.sub(r"</?\w+( [^<>]*)?>", " ", body)).split())[:_QUOTED]
+        return f"{answered}{f' ({said})' if said else ''}. Check the address, and the store's log."
+
     @contextmanager
     def _reporting(self, url: str) -> Iterator[None]:
         try:
             yield
         except HTTPError as error:
-            fix = "Check the address, and the store's log."
-            if error.code in (401, 403):
-                fix = f"Set {_CREDENTIALS}."
-            raise ServiceError(f"{url}: the store answered {error.code}. {fix}") from None
+            raise ServiceError(self._credentials.hidden(f"{url}: {self._refusal(error)}")) from None
         except (OSError, HTTPException) as error:
             cause = getattr(error, "reason", error)
             if isinstance(cause, TimeoutError):
@@ -136,7 +163,7 @@ def _checked(url: str) -> str:
     if "@" in url or "?" in url:
         raise InputError(
             "endpoint: the address has credentials or a query in it. Remove them, "
-            f"and set {_CREDENTIALS}."
+            f"and set {VARIABLES}."
         )
     if not url.startswith(("http://", "https://")) or "[" in url.replace("//[", ""):
         raise InputError("endpoint: this is not a web address. Begin it with http:// or https://.")

@@ -5,19 +5,22 @@ Stores cut long answers and round doubles. This asks again in a way that undoes 
 
 import json
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import pyoxigraph as ox
 
 from heptad.core.errors import ServiceError
+from heptad.rdf.datasets import Dataset, code_of, own_dataset
 from heptad.rdf.guard import after_prologue
+from heptad.rdf.statements import in_graph
 from heptad.rdf.store import Answer, EmbeddedStore, Store
-from heptad.rdf.vocabulary import PREFIXES, XSD
+from heptad.rdf.vocabulary import PREFIXES, XSD, thing
 from heptad.remote.connection import Connection
 
 _ROUNDING_STORES = ("virtuoso",)
+_NOTHING = thing("graph", "nothing")
+"""The protocol cannot ask for no graph, so it asks for one that no store has."""
 _EXACT = "__exact"
 
 Results = dict[str, Any]
@@ -27,14 +30,27 @@ Results = dict[str, Any]
 class RemoteGraphs(Store):
     """With no graphs named, it is the store's own dataset."""
 
-    def __init__(self, connection: Connection, graphs: Sequence[ox.NamedNode] = ()) -> None:
-        self._connection, self._graphs = connection, graphs
+    def __init__(
+        self,
+        connection: Connection,
+        graphs: Sequence[ox.NamedNode] = (),
+        named: Sequence[ox.NamedNode] = (),
+    ) -> None:
+        self._connection, self._graphs = connection, Dataset(graphs, named)
 
     def query(self, text: str) -> Answer:
+        text, own = own_dataset(text)
+        if len(own.default) > 1:
+            return self._merged(own).query(text)
+        if own:
+            return RemoteGraphs(
+                self._connection, own.default or [_NOTHING], own.named or [_NOTHING]
+            ).query(text)
+        code = code_of(text)
         missing = (
             f"PREFIX {prefix}: <{iri}>\n"
             for prefix, iri in PREFIXES.items()
-            if f"{prefix}:" in text and not re.search(rf"(?i:PREFIX)\s*{prefix}:", text)
+            if f"{prefix}:" in code and not re.search(rf"(?i:PREFIX)\s*{prefix}:", code)
         )
         text = "".join(missing) + text
         answer, capped = self._connection.ask(text, self._graphs)
@@ -52,6 +68,15 @@ class RemoteGraphs(Store):
         """Everything that the graphs hold."""
         answer: Any = self.query("SELECT ?s ?p ?o WHERE { ?s ?p ?o }")
         return sorted((ox.Quad(row[0], row[1], row[2]) for row in answer), key=str)
+
+    def _merged(self, dataset: Dataset) -> EmbeddedStore:
+        """Stores give a statement once for each default graph that has it, so we merge them."""
+        store = EmbeddedStore()
+        for graph in dict.fromkeys([*dataset.default, *dataset.named]):
+            statements = RemoteGraphs(self._connection, [graph]).statements()
+            store.add(statements if graph in dataset.default else ())
+            store.add(in_graph(graph, statements) if graph in dataset.named else ())
+        return store
 
     def _triples(self, data: bytes, capped: bool) -> Answer:
         if capped:
@@ -72,7 +97,7 @@ class RemoteGraphs(Store):
         }
         rounded = (set(names) if capped else doubles) if rounds else set()
         if capped or rounded:
-            rows = self._again(text, names, sorted(rounded), len(rows) if capped else None) or rows
+            rows = self._again(text, names, sorted(rounded), len(rows) if capped else None)
         bindings = [{name: _term(row, name) for name in names if name in row} for row in rows]
         return {"head": {"vars": names}, "results": {"bindings": bindings}}
 
@@ -82,16 +107,9 @@ class RemoteGraphs(Store):
         """The query as a subquery, with each double also as text, a page at a time if need be."""
         body = after_prologue(text)
         prologue = text.removesuffix(body)
-        if re.search(r"(?<![\w?$:])FROM\s*(NAMED\b|<|\w*:)", body, re.I):
-            if page:
-                raise self._cut()
-            warnings.warn(
-                "With FROM in the query, this store's doubles stay rounded.", stacklevel=1
-            )
-            return []
         columns = " ".join(f"?{name}" for name in names)
         exact = " ".join(f"(STR(?{name}) AS ?{name}{_EXACT})" for name in rounded)
-        if page and not re.search(r"\bORDER\s+BY\b[^}]*$", body, re.I):
+        if page and not re.search(r"\bORDER\s+BY\b[^}]*$", code_of(body), re.I):
             body = f"SELECT {columns} WHERE {{ {{ {body}\n}} }} ORDER BY {columns}"
 
         def rows_of(selection: str, ending: str = "") -> list[Any]:

@@ -1,25 +1,28 @@
 """The knowledge and the runs in a shared store.
 
 Each state of the resolved knowledge is one graph, named by its digest, and so is each run.
-graph:published says which knowledge is the present one, and is written last.
+graph:runs is the merge of the runs, since stores do not merge default graphs. graph:published says
+which knowledge is the present one and names its sources' graphs, and is written last.
 """
 
 import gzip
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 
-from pyoxigraph import Quad, RdfFormat, serialize
+from pyoxigraph import NamedNode, Quad, RdfFormat, serialize
 
 from heptad.core.errors import ServiceError
 from heptad.knowledge.snapshot import Knowledge
 from heptad.rdf.statements import Statements
 from heptad.rdf.store import Answer, EmbeddedStore, Store
-from heptad.rdf.vocabulary import HEP, local_name, thing
+from heptad.rdf.vocabulary import DCT, HEP, local_name, thing
 from heptad.remote.connection import Connection
 from heptad.remote.graphs import RemoteGraphs
 from heptad.runs.run import Run
 from heptad.runs.run_store import RunStore
 
+_ALL_RUNS = thing("graph", "runs")
 _LINES_PER_REQUEST = 10_000
 """Stores limit the size of a request."""
 
@@ -68,10 +71,36 @@ class SharedStore(RunStore):
             raise ServiceError(f"{self.place}: no knowledge is here. Run `heptad publish` first.")
         return RemoteKnowledge(self._connection, digest)
 
-    def everything(self) -> Store:
-        """The present knowledge and every run."""
-        runs = (thing("run", name) for name in self.run_ids())
-        return RemoteGraphs(self._connection, [thing("knowledge", self.knowledge.digest), *runs])
+    def everything(self, *, named_graphs: bool) -> Store:
+        """The present knowledge and every run, as a workspace has them."""
+        names, merged = self.run_ids(), self._merged_ids()
+        runs = [thing("run", name) for name in names]
+        default = [_ALL_RUNS]
+        if merged != set(names):
+            warnings.warn(
+                f"{self.place}: graph:runs is out of date, so a row may come more than once. "
+                "Run `heptad publish` to mend it.",
+                stacklevel=1,
+            )
+            default = runs
+        named = [*self._parts(), *runs] if named_graphs else []
+        knowledge = thing("knowledge", self.knowledge.digest)
+        return RemoteGraphs(self._connection, [knowledge, *default], named)
+
+    def merge_runs(self) -> None:
+        """Bring graph:runs up to date, after an earlier release wrote here or a run was deleted."""
+        names, merged = set(self.run_ids()), self._merged_ids()
+        if not merged <= names:
+            self._connection.send("PUT", _ALL_RUNS, b"")
+            merged = set()
+        for name in sorted(names - merged):
+            self._connection.send("POST", _ALL_RUNS, _ntriples(self.open_run(name).statements))
+
+    def _merged_ids(self) -> set[str]:
+        return {local_name(row["run"]) for row in self._dataset.select("remote/merged")}
+
+    def _parts(self) -> list[NamedNode]:
+        return [NamedNode(row["part"]) for row in self._dataset.select("remote/parts")]
 
     def run_ids(self) -> list[str]:
         return sorted(local_name(row["run"]) for row in self._dataset.select("remote/runs"))
@@ -84,7 +113,8 @@ class SharedStore(RunStore):
         return run
 
     def save(self, run: Run) -> None:
-        self._connection.send("PUT", run.iri, _ntriples(run.statements))
+        self._connection.send("PUT", run.iri, triples := _ntriples(run.statements))
+        self._connection.send("POST", _ALL_RUNS, triples)
 
     def size(self, digest: str) -> int:
         """How many statements the store has of one state of the knowledge."""
@@ -96,10 +126,7 @@ class SharedStore(RunStore):
         lines = gzip.decompress(knowledge.packed).splitlines(keepends=True)
         if self.size(knowledge.digest) == len(lines):
             return False
-        for number, part in enumerate(_parts(lines)):
-            self._connection.send(
-                "POST" if number else "PUT", thing("knowledge", knowledge.digest), part
-            )
+        self._put(thing("knowledge", knowledge.digest), lines)
         if (size := self.size(knowledge.digest)) != len(lines):
             raise ServiceError(
                 f"{self.place}: it has {size:,} of the {len(lines):,} statements that were sent. "
@@ -107,12 +134,22 @@ class SharedStore(RunStore):
             )
         return True
 
-    def make_current(self, digest: str) -> bool:
+    def _put(self, graph: NamedNode, lines: list[bytes]) -> None:
+        for number, batch in enumerate(_batches(lines)):
+            self._connection.send("POST" if number else "PUT", graph, batch)
+
+    def make_current(
+        self, digest: str, parts: Callable[[], Mapping[NamedNode, Statements]]
+    ) -> bool:
         """Have the store's users see this knowledge from now on. Says whether that is a change."""
-        if self._current() == digest:
+        earlier = self._parts()
+        if self._current() == digest and earlier:
             return False
+        graphs = {name: Statements() for name in earlier} | dict(present := parts())
+        for name, statements in graphs.items():
+            self._put(name, _ntriples(statements.quads).splitlines(keepends=True))
         graph = Statements()
-        graph.about(thing("knowledge", digest), None, {HEP.digest: digest})
+        graph.about(thing("knowledge", digest), None, {HEP.digest: digest, DCT.hasPart: [*present]})
         self._connection.send("PUT", thing("graph", "published"), _ntriples(graph.quads))
         return True
 
@@ -120,11 +157,11 @@ class SharedStore(RunStore):
         return next((row["digest"] for row in self._dataset.select("remote/current")), None)
 
 
-def _parts(lines: list[bytes]) -> Iterator[bytes]:
+def _batches(lines: list[bytes]) -> Iterator[bytes]:
     """A blank node's label holds for one request only, so all that have one travel together."""
-    yield b"".join(line for line in lines if b"_:" in line)
     named = [line for line in lines if b"_:" not in line]
-    for start in range(0, len(named), _LINES_PER_REQUEST):
+    yield b"".join([line for line in lines if b"_:" in line] + named[:_LINES_PER_REQUEST])
+    for start in range(_LINES_PER_REQUEST, len(named), _LINES_PER_REQUEST):
         yield b"".join(named[start : start + _LINES_PER_REQUEST])
 
 

@@ -16,26 +16,46 @@ _READ = {"attack-pattern", "course-of-action", "x-mitre-tactic", "campaign", *_A
 def read_attack(file: InputFile, harvest: Harvest) -> None:
     """Tactics, techniques, mitigations, groups and software, and what replaced retired ones."""
     with expecting(file, "an ATT&CK STIX bundle"):
-        objects = read_document(file)["objects"]
-        harvest.versions["attack"] = _version(file, objects)
-        entries = {entry["id"]: entry for entry in objects if entry["type"] in _READ}
-        links: dict[tuple[str, str], list[Any]] = defaultdict(list)
-        for link in objects:
-            if link["type"] == "relationship" and _active(link) and link["target_ref"] in entries:
-                key = (link["source_ref"], link["relationship_type"])
-                links[key].append(entries[link["target_ref"]])
+        _read_objects(file, read_document(file)["objects"], harvest)
 
-        matrix = next(entry for entry in objects if entry["type"] == "x-mitre-matrix")
-        tactics = {}
-        for position, tactic in enumerate((entries[ref] for ref in matrix["tactic_refs"]), 1):
-            short = tactic["x_mitre_shortname"]
-            tactics[short] = _attack_id(tactic)
-            harvest.add("tactics", tactics[short], tactic["name"], short, position)
-        for entry in sorted(entries.values(), key=lambda entry: (_attack_id(entry), entry["id"])):
-            if not _active(entry):
-                _retire(entry, links, harvest)
-            else:
-                _keep(entry, links, tactics, harvest)
+
+def _read_objects(file: InputFile, objects: Any, harvest: Harvest) -> None:
+    harvest.versions["attack"] = _version(file, objects)
+    entries = {entry["id"]: entry for entry in objects if entry["type"] in _READ}
+    links: dict[tuple[str, str], list[Any]] = defaultdict(list)
+    for link in objects:
+        if link["type"] == "relationship" and _active(link) and link["target_ref"] in entries:
+            key = (link["source_ref"], link["relationship_type"])
+            links[key].append(entries[link["target_ref"]])
+
+    matrix = next(entry for entry in objects if entry["type"] == "x-mitre-matrix")
+    tactics = {}
+    for position, tactic in enumerate((entries[ref] for ref in matrix["tactic_refs"]), 1):
+        short = tactic["x_mitre_shortname"]
+        tactics[short] = _attack_id(tactic)
+        harvest.add("tactics", tactics[short], tactic["name"], short, position)
+    for entry in sorted(entries.values(), key=lambda entry: (_attack_id(entry), entry["id"])):
+        if not _active(entry):
+            _retire(entry, links, harvest)
+        else:
+            _keep(entry, links, tactics, harvest)
+
+
+def read_recent(file: InputFile, harvest: Harvest) -> None:
+    """A release that CTID has not mapped: its techniques, and the adversaries that differ in it."""
+    with expecting(file, "an ATT&CK STIX bundle"):
+        objects = read_document(file)["objects"]
+        _read_objects(file, objects, recent := Harvest())
+        patterns = {
+            _attack_id(e): e for e in objects if e["type"] == "attack-pattern" and _active(e)
+        }
+        for row in recent.facts["techniques"]:
+            platforms = sorted(patterns[row["technique"]].get("x_mitre_platforms", ()))
+            harvest.add("recent_techniques", row["technique"], row["name"], "|".join(platforms))
+    harvest.versions["attack-recent"] = recent.versions["attack"]
+    earlier = {row["adversary"]: row for row in harvest.facts["adversaries"]}
+    for row in (row for row in recent.facts["adversaries"] if row != earlier.get(row["adversary"])):
+        harvest.add("recent_adversaries", *row.values())
 
 
 def _keep(

@@ -55,6 +55,8 @@ COLUMNS = {
     "techniques": ("technique", "name", "tactics"),
     "mitigations": ("mitigation", "name", "techniques"),
     "adversaries": ("adversary", "kind", "name", "aliases", "techniques"),
+    "recent_techniques": ("technique", "name", "platforms"),
+    "recent_adversaries": ("adversary", "kind", "name", "aliases", "techniques"),
     "retired": ("entry", "name", "successor"),
     "control_techniques": ("control", "technique"),
     "unmappable": ("technique",),

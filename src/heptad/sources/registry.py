@@ -43,6 +43,12 @@ SOURCES = (
     Source("csf-mapping", "*Crosswalk_800-53*.xlsx", csf.read_mapping),
     Source("attack", "enterprise-attack*.json", attack.read_attack),
     Source("ctid", "nist_800_53-rev5_attack-*-enterprise*.json", ctid.read_ctid),
+    Source(
+        "attack-recent",
+        "enterprise-attack*.json",
+        attack.read_recent,
+        tables=("recent_techniques", "recent_adversaries"),
+    ),
     Source("d3fend", "d3fend*.ttl", d3fend.read_ontology),
     Source("d3fend-mapping", "*d3fend-mapping*.xlsx", d3fend.read_mapping),
     Source("labels", "controls.csv", labels.read_shares, is_label=True),
@@ -96,7 +102,7 @@ def harvest_sources(
     harvest, manifest = Harvest(), {}
     for source in SOURCES:
         place = label_folder if source.is_label else folder
-        if source.tables and source.name not in chosen and not _files(source, place):
+        if source.tables and source.name not in chosen and not _is_present(source, place):
             manifest[source.name] = _keep_shipped(source, place, harvest)
             continue
         path = chosen.get(source.name) or _find(source, place)
@@ -107,10 +113,22 @@ def harvest_sources(
         digest = hashlib.sha256(file.data).hexdigest()
         manifest[source.name] = {
             "file": path.name.removesuffix(".gz"),
-            "version": harvest.versions.get(source.name, digest[:8]),
+            "version": harvest.versions.get(source.name) or _pinned_version(source.name, digest),
             "sha256": digest,
         }
     return harvest, manifest
+
+
+def _pinned_version(source: str, digest: str) -> str:
+    """Some files do not state their release, and are known by their hash."""
+    pin = json.loads((SHIPPED_DATA / "pins.json").read_bytes()).get(source, {})
+    return str(pin["version"] if pin.get("sha256") == digest and "version" in pin else digest[:8])
+
+
+def _is_present(source: Source, place: Path) -> bool:
+    """The release that CTID mapped is no recent one."""
+    mapped = _mapped_release(place) if source.name == "attack-recent" else None
+    return any(path != mapped for path in _files(source, place))
 
 
 def _keep_shipped(source: Source, place: Path, harvest: Harvest) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import hmac
 import ipaddress
 import re
+from collections import deque
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
@@ -54,8 +55,10 @@ class Guard:
         response = (
             _from_elsewhere(request, self._token)
             or self._unauthorised(request)
-            or _too_large(request)
+            or _too_large(int(request.headers.get("content-length", 0)))
         )
+        if response is None and "transfer-encoding" in request.headers:
+            response, receive = await _gathered(request)
         await (response or self._app)(scope, receive, send_with_headers)
 
     def _unauthorised(self, request: Request) -> Response | None:
@@ -90,9 +93,22 @@ def _from_elsewhere(request: Request, token: str | None) -> Response | None:
     return None
 
 
-def _too_large(request: Request) -> Response | None:
-    if "transfer-encoding" in request.headers:
-        return refusal(411, "Send the request with a Content-Length.")
-    if int(request.headers.get("content-length", 0)) > REQUEST_BYTES:
+def _too_large(size: int) -> Response | None:
+    if size > REQUEST_BYTES:
         return refusal(413, f"The request is over {REQUEST_BYTES // MEGABYTE} MB. Send less.")
     return None
+
+
+async def _gathered(request: Request) -> tuple[Response | None, Receive]:
+    """A body that comes in chunks states no size, so it is counted before anything reads it."""
+    messages, size = deque([await request.receive()]), 0
+    while True:
+        size += len(messages[-1].get("body", b""))
+        if (refused := _too_large(size)) or not messages[-1].get("more_body"):
+            break
+        messages.append(await request.receive())
+
+    async def again() -> Message:
+        return messages.popleft() if messages else await request.receive()
+
+    return refused, again

@@ -19,6 +19,7 @@ import pyoxigraph as ox
 
 from heptad.api.workspace_graph import WorkspaceGraph
 from heptad.core.errors import HeptadError
+from heptad.rdf.datasets import Dataset, query_dataset
 from heptad.rdf.guard import check_query, reads_named_graphs
 from heptad.rdf.results import GRAPH_FORMATS, RESULT_FORMATS
 from heptad.rdf.vocabulary import PREFIXES
@@ -44,11 +45,8 @@ class _Bounded(io.BytesIO):
 def answer(store: ox.Store, job: Job) -> Reply:
     """The whole result, or an error."""
     check_query(job.query)
-    dataset: dict[str, Any] = {}
-    if job.default_graphs or job.named_graphs:
-        dataset["default_graph"] = list(map(ox.NamedNode, job.default_graphs))
-        dataset["named_graphs"] = list(map(ox.NamedNode, job.named_graphs))
-    result = store.query(job.query, prefixes=PREFIXES, **dataset)
+    graphs = (list(map(ox.NamedNode, each)) for each in (job.default_graphs, job.named_graphs))
+    result = query_dataset(store, job.query, Dataset(*graphs))
     offered = GRAPH_TYPES if isinstance(result, ox.QueryTriples) else RESULT_TYPES
     media_type = negotiate(job.accept, list(offered))
     if media_type is None:

@@ -18,7 +18,7 @@ from heptad.web.messages import STARTED, Job, Reply
 
 WORKERS = 3
 _WAITING = 120
-"""Seconds that a query waits for a free worker, which may still be loading many runs."""
+"""Seconds that a query waits for a free worker, which may still be indexing many runs."""
 _WATCH_EVERY = 0.02
 
 
@@ -117,7 +117,9 @@ class WorkerPool:
             while not (worker := self._idle.get(timeout=_WAITING)).is_usable:
                 self._release(worker)
         except queue.Empty:
-            return Reply.error(503, "Every query worker is busy. Try again in a moment.")
+            return Reply.error(
+                503, "Every query worker is busy, or still indexing the runs. Try again soon."
+            )
         try:
             return worker.run(replace(job, result_bytes=int(self._limits.result * MEGABYTE)))
         finally:

@@ -92,7 +92,7 @@ const addOpponent = () => attempt("against", async () => {
 
 function show() {
   const preset = chosenPreset();
-  fill("reasoning", preset && !state.levels.length && `These are set as for “${preset.title}”. ${preset.reasoning}`);
+  fill("reasoning", preset && !state.levels.length && `These start from those of “${preset.title}”. ${preset.reasoning}`);
   choices.dimensions.forEach(({ id }, at) => {
     byId(id).value = levels()[at];
     fill(`${id}-level`, `${levels()[at]}%`);

@@ -79,7 +79,7 @@ const save = () => attempt("name", async () => {
 });
 
 const exported = (field, format) => attempt(field, () =>
-  download("export", { ...(state.run ? subject() : { request: { ...request(), name: name() } }), ...timing(), format }));
+  download("export", { ...(state.run ? subject() : { request: { ...request(), name: name() ?? "Security plan" } }), ...timing(), format }));
 
 export const openRun = (run) => attempt("page", async () => {
   history.pushState(null, "", location.hash);

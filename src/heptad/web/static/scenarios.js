@@ -5,6 +5,7 @@ import { subject } from "./request.js";
 import { api, attempt } from "./server.js";
 import { choices, nameOf, state, update, watch } from "./state.js";
 
+const STRONGEST = 2;
 const PARTS = { entry: "The way in", stage: "On the way", harm: "The harm" };
 
 export function showScenarios({ risk, wording }) {
@@ -34,7 +35,8 @@ function event({ name, stopped_before: before, stopped_after: after, defences, w
     weakest && html("span", { class: "flag" }, "Weakest"),
     html("strong", {}, name),
     hint(`Stopped: ${percent(before)} now, ${percent(after)} with the plan`),
-    defences.length ? html("ul", {}, defences.map(defence)) : html("p", {}, "Nothing defends this."));
+    defences.length ? html("ul", {}, defences.slice(0, STRONGEST).map(defence)) : html("p", {}, "Nothing defends this."),
+    defences.length > STRONGEST && folded(`${defences.length - STRONGEST} more`, html("ul", {}, defences.slice(STRONGEST).map(defence))));
 }
 
 async function showPath() {

@@ -72,9 +72,14 @@ export const option = (name) => choices.options.find((each) => each.name === nam
 
 export const chosenPreset = () => choices.presets.find((preset) => preset.name === state.preset);
 
+/** What the example needs, in per cent. The data that is held moves its need of privacy. */
+function usualLevel(id) {
+  const level = Math.round(100 * (chosenPreset()?.requirements[id] ?? 0));
+  return (id === "privacy" && { staff: Math.min(level, 25), customers: Math.max(level, 40) }[state.data]) || level;
+}
+
 /** The sliders' values in per cent, in the order of the dimensions. */
-export const levels = () => choices.dimensions.map(({ id }, at) =>
-  Number(state.levels[at] ?? Math.round(100 * (chosenPreset()?.requirements[id] ?? 0))));
+export const levels = () => choices.dimensions.map(({ id }, at) => Number(state.levels[at] ?? usualLevel(id)));
 
 function parsed(text, fallback) {
   try {

@@ -1,0 +1,182 @@
+"""A workspace with many runs, as a store on disk. It is a cache, and can be deleted at any time.
+
+Oxigraph lets no one read a store that is being written. So each state is a *generation* that never
+changes, and the next starts as a copy, which is made of hard links and so costs next to nothing.
+A process of its own writes it, so that the memory of loading is given back.
+"""
+
+import gzip
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import pyoxigraph as ox
+
+from heptad.api.storage import Storage
+from heptad.core.errors import HeptadError
+from heptad.knowledge.cache import cache_folder
+from heptad.rdf.statements import in_graph
+
+_RUNS_AT_ONCE = 25
+_GENERATIONS_KEPT = 3
+"""A query may still be reading one of the last few."""
+_UNUSED_SECONDS = 30 * 24 * 3600
+_MANIFEST, _KNOWLEDGE = "manifest.json", "knowledge.nq.gz"
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a workspace holds, or an index of it."""
+
+    knowledge: str
+    """The key of its inputs."""
+    named_graphs: bool
+    runs: dict[str, str]
+    """The size and the time of each run's file."""
+
+    def covers(self, wanted: "Contents") -> bool:
+        """Whether an index of this answers as one of that would."""
+        is_same = (self.knowledge, self.runs) == (wanted.knowledge, wanted.runs)
+        return is_same and self.named_graphs >= wanted.named_graphs
+
+
+def contents_of(storage: Storage, named_graphs: bool) -> Contents:
+    """As they are now."""
+    stamps = {}
+    for name in storage.run_ids():
+        try:
+            status = storage.workspace.run_path(name).stat()
+        except OSError:
+            continue
+        stamps[name] = f"{status.st_size} {status.st_mtime_ns}"
+    return Contents(storage.state, named_graphs, stamps)
+
+
+def open_index(storage: Storage, wanted: Contents) -> tuple[ox.Store, Contents] | None:
+    """Bring it up to date if need be. None if that cannot be done, as on a full disk."""
+    folder = _folder_of(storage)
+    for attempt in range(2):
+        newest = _newest(folder)
+        if not (newest and newest[1].covers(wanted)):
+            command = [sys.executable, "-P", "-m", __name__, str(storage.folder)]
+            command += ["named"] * wanted.named_graphs
+            if subprocess.run(
+                command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=False
+            ).returncode:
+                return None
+            newest = _newest(folder)
+        try:
+            os.utime(folder)
+            return newest and (ox.Store.read_only(str(newest[0] / "store")), newest[1])
+        except (OSError, RuntimeError):
+            if not attempt:
+                shutil.rmtree(folder, ignore_errors=True)
+    return None
+
+
+def _folder_of(storage: Storage) -> Path:
+    key = hashlib.sha256(os.fsencode(storage.workspace.folder.resolve()) + ox.__version__.encode())
+    return cache_folder() / "runs" / key.hexdigest()[:32]
+
+
+def _generations(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[0-9]*"))
+
+
+def _newest(folder: Path) -> tuple[Path, Contents] | None:
+    try:
+        path = _generations(folder)[-1]
+        return path, Contents(**json.loads((path / _MANIFEST).read_bytes()))
+    except (IndexError, OSError, TypeError, ValueError):
+        return None
+
+
+def _update(storage: Storage, folder: Path, named_graphs: bool) -> None:
+    """A run that is new is added. One that is changed or gone means starting again."""
+    earlier = _newest(folder)
+    wanted = contents_of(storage, named_graphs or bool(earlier and earlier[1].named_graphs))
+    if earlier and earlier[1].covers(wanted):
+        return
+    shutil.rmtree(draft := folder / "draft", ignore_errors=True)
+    draft.mkdir()
+    if (
+        earlier
+        and earlier[1].named_graphs == wanted.named_graphs
+        and earlier[1].runs.items() <= wanted.runs.items()
+    ):
+        ox.Store.read_only(str(earlier[0] / "store")).backup(str(draft / "store"))
+        shutil.copy(earlier[0] / _KNOWLEDGE, draft)
+        _write(storage, draft, earlier[1], wanted)
+    else:
+        _write(storage, draft, Contents("", wanted.named_graphs, {}), wanted)
+    (draft / _MANIFEST).write_text(json.dumps(asdict(wanted)), encoding="utf-8")
+    draft.rename(
+        folder / f"{1 + max((int(path.name) for path in _generations(folder)), default=0):09}"
+    )
+    idle = (
+        each
+        for each in folder.parent.iterdir()
+        if time.time() - each.stat().st_mtime > _UNUSED_SECONDS
+    )
+    for old in (*_generations(folder)[:-_GENERATIONS_KEPT], *idle):
+        shutil.rmtree(old, ignore_errors=True)
+
+
+def _write(storage: Storage, draft: Path, earlier: Contents, wanted: Contents) -> None:
+    store = ox.Store(str(draft / "store"))
+    if earlier.knowledge != wanted.knowledge:
+        path = draft / _KNOWLEDGE
+        old = (
+            set(ox.parse(gzip.decompress(path.read_bytes()), ox.RdfFormat.N_QUADS))
+            if path.exists()
+            else set()
+        )
+        new = storage.knowledge.statements() + (
+            storage.source_statements() if wanted.named_graphs else []
+        )
+        for quad in old.difference(new):
+            store.remove(quad)
+        store.bulk_extend(quad for quad in new if quad not in old)
+        path.write_bytes(gzip.compress(ox.serialize(new, format=ox.RdfFormat.N_QUADS) or b"", 1))
+        storage.keep_cache()
+    names = sorted(wanted.runs.keys() - earlier.runs.keys())
+    for start in range(0, len(names), _RUNS_AT_ONCE):
+        quads = []
+        for run in storage.readable(names[start : start + _RUNS_AT_ONCE]):
+            quads += run.statements + (
+                in_graph(run.iri, run.statements) if wanted.named_graphs else []
+            )
+        store.bulk_extend(quads)
+    store.flush()
+    # Each addition leaves small files, which slow every query until they are merged.
+    if (
+        len(names) > _RUNS_AT_ONCE
+        or len(wanted.runs) // _RUNS_AT_ONCE != len(earlier.runs) // _RUNS_AT_ONCE
+    ):
+        store.optimize()
+
+
+def main() -> None:
+    """Takes the workspace, and the word `named` if its named graphs are wanted."""
+    from filelock import FileLock
+
+    try:
+        storage = Storage(sys.argv[1])
+        (folder := _folder_of(storage)).mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / "lock"):
+            try:
+                _update(storage, folder, "named" in sys.argv[2:])
+            finally:
+                shutil.rmtree(folder / "draft", ignore_errors=True)
+    except (HeptadError, OSError, RuntimeError, SyntaxError):
+        sys.exit(1)  # The caller then reads the files themselves, and reports what is wrong.
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""The dataset that a query names for itself, and querying the merge of several graphs."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyoxigraph as ox
+
+from heptad.rdf.vocabulary import PREFIXES
+
+_IRI = r"<[^<>\"{}|^`\\\s]*+>"
+_NOT_CODE = re.compile(
+    rf"{_IRI}|\\."
+    r'''|(?P<text>\#[^\n\r]*+|"""(?:[^"\\]|\\.|"(?!""))*+"""|"(?:[^"\\\n]|\\.)*+"'''
+    r"""|'''(?:[^'\\]|\\.|'(?!''))*+'''|'(?:[^'\\\n]|\\.)*+')""",
+    re.DOTALL,
+)
+_FROM = re.compile(
+    rf"{_IRI}|(?<![\w?$:@.-])FROM(?=[\s<])\s*(?P<named>NAMED(?=[\s<])\s*)?"
+    rf"(?P<graph>{_IRI}|[\w.-]*:(?:[\w:%.-]|\\.)*)",
+    re.IGNORECASE,
+)
+_PROLOGUE = re.compile(rf"(?:\s|PREFIX\s*+[^\s:<]*+:\s*+{_IRI}|BASE\s*+{_IRI})*+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The graphs that are merged into the default graph, and those that GRAPH can reach."""
+
+    default: Sequence[ox.NamedNode] = ()
+    named: Sequence[ox.NamedNode] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.default or self.named)
+
+
+def code_of(text: str) -> str:
+    """A query with its comments and strings blanked out, and all else in its place.
+
+    >>> code_of('ASK { <a#b> ?p "FROM" } # prefix x:').rstrip()
+    'ASK { <a#b> ?p        }'
+    """
+    return _NOT_CODE.sub(lambda found: " " * len(found[0]) if found["text"] else found[0], text)
+
+
+def own_dataset(text: str) -> tuple[str, Dataset]:
+    """A valid query without its FROM clauses, and the dataset that they name."""
+    code = code_of(text)
+    clauses = [found for found in _FROM.finditer(code) if found["graph"]]
+    prologue = code[: _PROLOGUE.match(code).end()]  # type: ignore[union-attr]
+
+    def graphs(named: bool) -> list[ox.NamedNode]:
+        written = " ".join(each["graph"] for each in clauses if bool(each["named"]) == named)
+        query = f"{prologue} SELECT ?g {{ VALUES ?g {{ {written} }} }}"
+        rows: Any = ox.Store().query(query, prefixes=PREFIXES) if written else ()
+        return list(dict.fromkeys(row[0] for row in rows))
+
+    for clause in reversed(clauses):
+        text = f"{text[: clause.start()]} {text[clause.end() :]}"
+    return text, Dataset(graphs(named=False), graphs(named=True))
+
+
+def query_dataset(store: ox.Store, text: str, given: Dataset | None = None) -> Any:
+    """Oxigraph gives a statement once for each default graph that has it, so it merges them."""
+    text, own = (text, None) if "from" not in text.lower() else own_dataset(text)
+    if not (dataset := given or own):
+        return store.query(text, prefixes=PREFIXES)
+    default: Any = list(dict.fromkeys(dataset.default))
+    if len(default) > 1:
+        whole, store = store, ox.Store()
+        for graph in default:
+            found = whole.quads_for_pattern(None, None, None, graph)
+            store.extend(ox.Quad(quad.subject, quad.predicate, quad.object) for quad in found)
+        for graph in dataset.named:
+            store.extend(whole.quads_for_pattern(None, None, None, graph))
+        default = ox.DefaultGraph()
+    return store.query(
+        text, prefixes=PREFIXES, default_graph=default, named_graphs=[*dataset.named]
+    )
