@@ -10,7 +10,8 @@ from tests.web.browser import chromium, opened, settled
 _TIMED = """([selector, value]) => new Promise((done) => {
   const start = performance.now();
   const field = document.querySelector(selector);
-  const shown = () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)));
+  const painted = () => done(performance.now() - start);
+  const shown = () => requestAnimationFrame(() => setTimeout(painted));
   new MutationObserver(shown).observe(document.querySelector("#headline"), { childList: true });
   if (value === null) return field.click();
   field.value = value;

@@ -49,6 +49,7 @@ def test_reference_values_under_peak(catalogue):
     assert (exact[:, 1] <= greedy[:, 1]).all()
 
 
+@pytest.mark.slow
 def test_the_sweep_agrees_with_recommend(evaluation):
     drawn = dict(evaluation.tables["requirements"].rows[2])
     del drawn["draw"]

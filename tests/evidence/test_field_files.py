@@ -91,6 +91,7 @@ def test_documents(field, knowledge, name, expected):
         ("prowler/example_output_aws.ocsf.json", {}, 0),
     ],
 )
+@pytest.mark.slow
 def test_how_many_base_controls_are_in_place(field, name, options, bases):
     assert sum("(" not in control for control in in_place(field / name, **options)) == bases
 

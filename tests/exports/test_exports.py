@@ -48,6 +48,7 @@ def own(tmp_path_factory):
 
 
 @pytest.mark.parametrize("format", SYNTAXES)
+@pytest.mark.slow
 def test_rdf_comes_back_with_every_digit_and_conforms(own, format, tmp_path):
     data = heptad.export(format, own)
     dataset = rdflib.Dataset(default_union=True)
@@ -115,6 +116,7 @@ def test_oscal_is_valid_stable_and_carries_reasons_and_own_controls(shared, own,
     assert [control["id"] for control in catalogue["catalog"]["controls"]] == ["our-1"]
 
 
+@pytest.mark.slow
 def test_trestle_resolves_the_profile_to_exactly_the_recommended_controls(
     shared, advice, own, tmp_path
 ):

@@ -23,8 +23,8 @@ def test_every_item_with_a_cost_has_guidance(knowledge):
         "facilities",
         "management",
     }
-    other = knowledge.manual.guide("PM-5")
-    assert (other.name, other.do) == (other.title, (knowledge.catalogue.risk["PM-5"].summary,))
+    other = knowledge.manual.guide("PM-1")
+    assert (other.name, other.do) == (other.title, (knowledge.catalogue.risk["PM-1"].summary,))
 
 
 @pytest.mark.parametrize(
@@ -119,6 +119,7 @@ def test_a_gap_sorts_each_control_and_never_says_compliant(cli):
     assert "Use L1 or L2" in cli("gap", "cmmc:L9").err
 
 
+@pytest.mark.slow
 def test_a_framework_is_planned_whole_with_what_has_no_effect_last(tmp_path):
     plan = heptad.recommend(framework="nist-low", workspace=tmp_path)
     assert set(ids(plan)) >= {item.id for item in heptad.gap("nist-low").items}
@@ -129,7 +130,8 @@ def test_a_framework_is_planned_whole_with_what_has_no_effect_last(tmp_path):
     assert families == sorted(families)
     assert all(s.guessed for s in idle if s.control not in transcription.COSTS)
     assert heptad.load_run("latest", workspace=tmp_path) == plan
-    assert heptad.validate(InputFile("a.ttl", heptad.export("turtle", plan))).conforms
+    (path := tmp_path / "a.ttl").write_bytes(heptad.export("turtle", plan))
+    assert heptad.validate(path).conforms
 
 
 def test_with_a_budget_it_does_the_best_part_and_says_what_is_left(cli):

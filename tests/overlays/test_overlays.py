@@ -39,6 +39,7 @@ def stated(result):
     return {change for change in result.changes if not change.derived}
 
 
+@pytest.mark.slow
 def test_new_shares_replace_all_seven_and_removal_restores_the_state(add, workspace, knowledge):
     before = by_share({"privacy": 0.2}, workspace=workspace)
     result = add(sheet("control,privacy\nSI-3,1\n"), author="The platform team")
@@ -70,6 +71,7 @@ def test_the_example_adds_a_control_a_preset_and_a_partial_score(add, workspace)
         heptad.recommend(preset="acme")
 
 
+@pytest.mark.slow
 def test_what_was_retracted_is_gone_from_the_view_and_kept_in_its_own_graph(add, workspace):
     result = add(EXAMPLES / "mappings.sssom.tsv")
     assert stated(result) == {
@@ -93,6 +95,7 @@ def test_what_was_retracted_is_gone_from_the_view_and_kept_in_its_own_graph(add,
     assert set(sources.values()) == {"published"}
 
 
+@pytest.mark.slow
 def test_a_later_overlay_takes_precedence_and_a_replacement_keeps_its_place(add, workspace):
     def effort():
         found = heptad.explain("AC-2", workspace=workspace)
@@ -192,6 +195,7 @@ SHARE = "hep:hasShare [ hep:hasDimension dimension:{} ; hep:value {} ]".format
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_an_overlay_that_fails_says_where_and_changes_nothing(
     add, workspace, file, subject, place, message
 ):
@@ -270,6 +274,7 @@ def test_our_own_ds8_changes_no_fact(add):
     assert add(DATA / "ds8.csv", dataset=True, dry_run=True).changes == ()
 
 
+@pytest.mark.slow
 def test_their_own_ds8_with_a_column_map_keeps_its_scores(cli, tmp_path, workspace):
     rows = [["SPCSF", "cov_C", "cov_I", "Total"], ["SI-3", 0.4, 0.6, 0.87633], ["AC-3", 1, 0, 0.2]]
     (tmp_path / "theirs.xlsx").write_bytes(workbook(rows))
@@ -303,6 +308,7 @@ def test_the_experts_survey_worked_by_hand(add, workspace):
     assert [table[c]["score_expert"] for c in ("SC-28", "CM-7", "IR-4")] == ["0.8", "0.6", "0"]
 
 
+@pytest.mark.slow
 def test_the_report_is_there_as_json_and_turtle(cli):
     assert cli("validate", EXAMPLES / "shares.csv").status == 0
     outcome = cli("validate", EXAMPLES / "mistakes.csv", "--format", "json")

@@ -29,6 +29,7 @@ def test_a_strength_a_cost_and_a_scenario_change_the_plan(add, workspace, advice
     assert set(standings.values()) == {"model-labelled"}
 
 
+@pytest.mark.slow
 def test_a_scenario_and_a_control_of_ones_own(add, workspace):  # noqa: F811
     add(EXAMPLES / "deepfake.ttl", sheet("control,title,summary,effort,C\nOUR-1,Ours,Do it.,3,1"))
     plan = heptad.recommend(against="deepfake", workspace=workspace)

@@ -170,6 +170,7 @@ def test_our_own_output_serves_as_a_list(cli, tmp_path, format):
 
 
 @pytest.mark.parametrize("name", ["startup.toml", "clinic.yaml", "plant.json"])
+@pytest.mark.slow
 def test_each_example_runs_from_another_folder(cli, name):
     outcome = cli("recommend", ROOT / "examples" / name)
     assert outcome.status == 0

@@ -114,7 +114,7 @@ def test_an_old_layer_with_revoked_disabled_and_unmarked_techniques():
         {"techniqueID": "T9999", "score": 1},
     ]
     request = opponents(layer(entries, version="2.2", domain="mitre-enterprise"))
-    assert request.against[0].techniques == ("T1059.001",)
+    assert request.against[0].techniques == ("T1059.001", "T9999")
     assert all(word in " ".join(request.notes) for word in ("T1086", "T9999", "3 techniques"))
     assert opponents(layer([{"techniqueID": "T1005"}])).against[0].techniques == ("T1005",)
     with pytest.raises(InputError, match="Enterprise"):

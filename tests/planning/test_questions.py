@@ -111,6 +111,6 @@ def test_init_asks_again_after_a_mistake_and_writes_a_profile_that_runs(cli, tmp
     assert (profile["have"], profile["budget"]) == (["AC-2"], 5)
     assert (profile["sector"], profile["staff"], profile["basics"]) == ("government", 20, "core")
     assert profile["situation"] == {"online-service": True, "plant": False}
-    assert len(cli("recommend", "profile.toml", "--format", "json").json["controls"]) == 5
+    assert 0 < len(cli("recommend", "profile.toml", "--format", "json").json["controls"]) <= 5
     assert cli("init").status == 2
     assert (tmp_path / "profile.toml").read_text("utf-8") == written

@@ -270,6 +270,7 @@ def test_a_syntax_error_points_at_the_place(cli):
         "ASK { FILTER(1<2)GRAPH#>\n?g { ?s ?p ?o } }",
     ],
 )
+@pytest.mark.slow
 def test_the_named_graphs_are_there_however_they_are_asked_for(text):
     assert heptad.query(text).boolean
 

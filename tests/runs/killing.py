@@ -30,7 +30,10 @@ def kill_at(wanted):
 
 
 def main(kind, workspace, folder):
-    plan, storage = heptad.recommend("A=0.2"), Storage(workspace)
+    plan, storage = (
+        heptad.recommend("A=0.2", have="CP-9 partial", framework="cmmc:L1"),
+        Storage(workspace),
+    )
     _ = plan._run.statements
     (overlay,) = storage.overlays
     renamed = type(overlay)("second", overlay.statements)

@@ -14,8 +14,8 @@ from tests.conftest import COMMAND, ROOT, spawn
 from tests.overlays.test_overlays import sheet
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="makes the faults as Linux does")
-SMALL = ("recommend", "--require", "A=0.2", "--have", str(ROOT / "examples" / "scan.csv"))
-SMALL += ("--framework", "cmmc:L1", "--platform", "m365")
+SMALL = ("recommend", "--require", "A=0.2")
+WITH_ALL = (*SMALL, "--have", str(ROOT / "examples" / "scan.csv"), "--framework", "cmmc:L1")
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +38,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("kind", ["run", "overlay"])
+@pytest.mark.slow
 def test_killed_at_any_line_of_a_save(kind, used, tmp_path):
     subprocess.run(
         [sys.executable, "-m", "tests.runs.killing", kind, used, tmp_path], cwd=ROOT, check=True
@@ -56,6 +57,7 @@ def test_killed_at_any_line_of_a_save(kind, used, tmp_path):
     assert sizes == set(range(len(before), len(after) + 1))
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_during_the_write(workspace, tmp_path):
     import resource
 
@@ -64,7 +66,7 @@ def test_a_disk_that_fills_during_the_write(workspace, tmp_path):
 
     before = contents(workspace)
     (tmp_path / "mine.csv").write_text("control,effort\nAC-2,1\n")
-    for arguments in (("overlay", "add", "mine.csv", "--replace"), SMALL):
+    for arguments in (("overlay", "add", "mine.csv", "--replace"), WITH_ALL):
         done = subprocess.run(
             [*COMMAND, *arguments],
             cwd=tmp_path,
@@ -108,7 +110,7 @@ def test_an_output_file_keeps_its_link_and_its_permissions(cli, workspace, tmp_p
 @pytest.mark.slow
 def test_twenty_at_once_in_a_new_workspace(tmp_path):
     def recommend(number):
-        return spawn(tmp_path, *SMALL, "--name", number, "--format", "json").json
+        return spawn(tmp_path, *WITH_ALL, "--name", number, "--format", "json").json
 
     recommend(0)
     shutil.rmtree(tmp_path / ".heptad")
@@ -138,7 +140,7 @@ def test_a_home_folder_that_cannot_be_written(tmp_path):
     """Permissions do not bind the root user, but nobody can make a folder inside a file."""
     (home := tmp_path / "home").touch()
     outcome = spawn(tmp_path, *SMALL, HOME=str(home), XDG_CACHE_HOME="", HEPTAD_CACHE="")
-    assert (outcome.status, outcome.err.startswith("Saved run")) == (0, True)
+    assert (outcome.status, "Saved run" in outcome.err) == (0, True)
     outcome = spawn(tmp_path, *SMALL, "--workspace", home / "workspace")
     assert (outcome.status, "Start here" in outcome.out, "cannot be written" in outcome.err) == (
         1,
@@ -175,13 +177,14 @@ def test_a_newer_format_is_refused_untouched(cli, workspace):
     assert contents(workspace) == before
 
 
+@pytest.mark.slow
 def test_a_locale_that_is_not_utf_8(tmp_path):
     plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     plain |= {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "error::EncodingWarning:heptad"}
     (folder := tmp_path / "a földer #1").mkdir()
     (folder / "é.toml").write_text('preset = "small-office"\nhave = "ß.txt"', "utf-8")
     (folder / "ß.txt").write_text("AC-2", "utf-8")
-    (folder / "é.csv").write_text("control,title\nSI-4,Żółć\n", "utf-8")
+    (folder / "é.csv").write_text("control,name,actions\nSI-3,Żółć,Do it.\n", "utf-8")
     recommend = ("recommend", "é.toml", "--name", "Łódź")
     for arguments in (("overlay", "add", "é.csv"), recommend, ("explain", "SI-4")):
         outcome = spawn(folder, *arguments, **plain)

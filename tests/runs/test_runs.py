@@ -52,6 +52,7 @@ HEP, PROV = rdflib.Namespace(PREFIXES["hep"]), rdflib.PROV
         },
     ],
 )
+@pytest.mark.slow
 def test_a_saved_run_reads_back_equal_and_conforms(workspace, options):
     made = by_share(preset="enterprise", workspace=workspace, **options)
     plan = Workspace(workspace).run().plan

@@ -106,6 +106,7 @@ def test_the_manifest_has_the_hash_of_every_table_and_label():
         assert hashlib.sha256((DATA / name).read_bytes()).hexdigest() == digest, name
 
 
+@pytest.mark.slow
 def test_a_rebuild_gives_the_committed_bytes_whether_sources_are_gzipped_or_not(shared, tmp_path):
     sources = tmp_path / "sources"
     sources.mkdir()

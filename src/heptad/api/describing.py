@@ -67,7 +67,7 @@ def maid(
         }
         | {"max_clusters": max_clusters, "seed": seed}
     )
-    diagram = model_of(settings).maid(Storage(workspace).knowledge.catalogue, settings).diagram()
+    diagram = model_of(settings).maid(Storage(workspace).knowledge.catalogue, settings).diagram
     return Maid(diagram.agents, diagram.chance_nodes)
 
 

@@ -1,8 +1,12 @@
 """A bundle is an option together with the prerequisites that are still missing."""
 
+from functools import cached_property, lru_cache
+
 import numpy as np
 
 from heptad.core.arrays import Flags, Floats, Ints
+
+_FEW = 64
 
 
 class Bundles:
@@ -20,6 +24,11 @@ class Bundles:
             owners = np.flatnonzero(sizes - 1 > depth)
             self._layers.append((owners, np.array([self._members[o][depth] for o in owners])))
 
+    @staticmethod
+    def of(options: int, needs: Ints) -> "Bundles":
+        """The same, remembered, since one request after another has the same prerequisites."""
+        return _remembered(options, needs.astype(np.int64).tobytes())
+
     def missing(self, option: int, chosen: Flags) -> list[int]:
         """The option's bundle, each member after those that it needs."""
         return [member for member in self._members[option] if not chosen[member]]
@@ -32,6 +41,24 @@ class Bundles:
             absent = ~chosen[members]
             sums[owners[absent]] += per_option[members[absent]]
         return sums
+
+    def sums_of(self, options: Ints, per_option: Floats, chosen: Flags) -> Floats:
+        """The same for some options, which is quicker where they are few."""
+        if len(options) > _FEW:
+            return self.sums(per_option, chosen)[options]
+        members = self._padded[options]
+        absent = (members >= 0) & ~chosen[members]
+        return np.asarray(np.einsum("om,om...->o...", absent, per_option[members]))
+
+    @cached_property
+    def _padded(self) -> Ints:
+        width = len(self._layers) + 1
+        return np.array([each + [-1] * (width - len(each)) for each in self._members])
+
+
+@lru_cache(maxsize=8)
+def _remembered(options: int, needs: bytes) -> Bundles:
+    return Bundles(options, np.frombuffer(needs, dtype=np.int64).reshape(-1, 2))
 
 
 def _prerequisites_first(option: int, direct: list[list[int]]) -> list[int]:

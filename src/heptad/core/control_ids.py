@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from heptad.core.errors import InputError, quoted
 
@@ -42,6 +43,7 @@ class ControlId:
         return self.base + (f"({self.enhancement})" if self.enhancement else "")
 
 
+@lru_cache(maxsize=16_384)
 def match_control_id(text: str) -> ControlId | None:
     """Parse an id, or return None if the text is not one.
 

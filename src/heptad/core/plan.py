@@ -190,8 +190,13 @@ class Plan:
         return dict(json_values(document))
 
 
+_PLAIN = frozenset({str, float, int, bool, type(None)})
+
+
 def json_values(value: Any) -> Any:
     """Turn dataclasses into dictionaries and tuples into lists, at any depth."""
+    if type(value) in _PLAIN:
+        return value
     if hasattr(value, "__dataclass_fields__"):
         names = (name for name in value.__dataclass_fields__ if not name.startswith("_"))
         return {name: json_values(getattr(value, name)) for name in names}

@@ -103,7 +103,7 @@ def _document(file: InputFile, context: Context) -> Content:
     for fits, read in _DOCUMENTS if isinstance(document, dict) else ():
         if fits(document):
             return read(document)
-    if field(document, "Findings") == []:
+    if field(document, "Findings") == [] and "controls" not in document:
         return asff.read_asff([])
     document = with_plain_keys(file.name, document)
     if isinstance(document, list):

@@ -1,6 +1,7 @@
 """The MAID's chance nodes, from candidate controls (the paper's Algorithm 2)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Maid:
     correlation: Floats
     """Shape (agent, agent). R, over the candidates' shares."""
 
+    @cached_property
     def diagram(self) -> Diagram:
         """The nodes and edges alone."""
         nodes = (

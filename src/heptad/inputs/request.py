@@ -12,7 +12,6 @@ from heptad.core.request import OPTIONS, Request
 from heptad.core.settings import PAPER, RISK, SETTINGS, Settings, parse_settings
 from heptad.core.text import printable
 from heptad.files.layout import Layout
-from heptad.inputs.control_lists import read_controls, read_in_place
 from heptad.inputs.costs import Costs, read_costs, read_prices
 from heptad.inputs.derivation import derive_requirements
 from heptad.inputs.model_choice import check_known, settled, with_model
@@ -38,16 +37,8 @@ def _request(options: dict[str, Any], knowledge: Knowledge) -> Request:
     settings = parse_settings({name: options.pop(name, None) for name in (*SETTINGS, "paper")})
     risks = knowledge.catalogue.risk if settings.model == RISK else None
     layout = Layout(options.pop("sheet", None), options.pop("column", {}))
-    if "have" in options:
-        in_place = read_in_place(options["have"], knowledge, layout)
-        fields, said = in_place.for_request(knowledge, bool(risks))
-        options |= fields
-        notes += said
-    for option in (name for name in ("include", "exclude") if name in options):
-        options[option], said = read_controls(
-            options[option], option, knowledge, layout, enhancements=bool(risks)
-        )
-        notes += said
+    if options.keys() & {"have", "include", "exclude"}:
+        options |= _controls(options, knowledge, layout, bool(risks), notes)
     costs = Costs("count")
     if "cost" in options:
         costs = (read_prices if risks else read_costs)(options.pop("cost"), knowledge.names, layout)
@@ -85,6 +76,29 @@ def _request(options: dict[str, Any], knowledge: Knowledge) -> Request:
         derivation=derivation,
         notes=tuple(map(printable, (*notes, *costs.notes))),
     )
+
+
+def _controls(
+    options: Mapping[str, Any],
+    knowledge: Knowledge,
+    layout: Layout,
+    is_risk: bool,
+    notes: list[str],
+) -> dict[str, object]:
+    """The readers are many, and are imported only where some option needs them."""
+    from heptad.inputs.control_lists import read_controls, read_in_place
+
+    fields: dict[str, object] = {}
+    if "have" in options:
+        in_place = read_in_place(options["have"], knowledge, layout)
+        fields, said = in_place.for_request(knowledge, is_risk)
+        notes += said
+    for option in (name for name in ("include", "exclude") if name in options):
+        fields[option], said = read_controls(
+            options[option], option, knowledge, layout, enhancements=is_risk
+        )
+        notes += said
+    return fields
 
 
 def _with_manual(

@@ -11,7 +11,7 @@ from heptad.core.errors import InputError
 from heptad.core.text import slug
 from heptad.files.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.files.reading import InputFile
-from heptad.files.tables import Table, read_table
+from heptad.files.tables import HeaderNotFoundError, Table, read_table
 from heptad.knowledge.crosswalks import framework_item, guidance_facts
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.snapshot import Knowledge
@@ -38,12 +38,21 @@ _HEADERS = {
 _BETWEEN_IDS = re.compile(r"[,;|\n]+|\s+(?=[A-Za-z]{2}-\d)")
 
 
-def read_framework_table(
-    file: InputFile, headers: Mapping[str, str], draft: Draft, knowledge: Knowledge
-) -> None:
-    """A row for each link or each item. Without a column for it, the file names the framework."""
+def framework_table(file: InputFile, headers: Mapping[str, str]) -> Table | None:
+    """It has a row for each link, or for each item. `headers` gives the user's own."""
     columns = _HEADERS | {name: (header,) for name, header in headers.items() if name in _HEADERS}
-    table = read_table(file, columns, ["item", "control"])
+    try:
+        return (
+            read_table(file, columns, ["item", "control"])
+            if headers.keys() <= _HEADERS.keys()
+            else None
+        )
+    except HeaderNotFoundError:
+        return None
+
+
+def read_framework(table: Table, file: InputFile, draft: Draft, knowledge: Knowledge) -> None:
+    """Without a column for it, the file names the framework."""
     draft.warn_of_unread_columns(table, _HEADERS)
     tiers: dict[str, set[str]] = {}
     for row in control_rows(table)[0]:

@@ -33,6 +33,8 @@ def read_draft(
             sssom.read_mappings(
                 mappings, sssom.metadata_of(mappings, file, files), draft, knowledge
             )
+        elif not whole and (table := frameworks.framework_table(file, headers)):
+            frameworks.read_framework(table, file, draft, knowledge)
         elif not (headers or whole) and (sheet := find_risk_sheet(file)):
             risk_sheets.append(sheet)
         elif not _read_table(file, draft, knowledge, headers, whole):
@@ -59,10 +61,7 @@ def _names_controls(header: str) -> bool:
 def _read_table(
     file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
 ) -> bool:
-    if not whole and (not headers or "item" in headers):
-        with suppress(HeaderNotFoundError):
-            frameworks.read_framework_table(file, headers, draft, knowledge)
-            return True
+    if not (whole or headers):
         with suppress(HeaderNotFoundError):
             frameworks.read_guidance(frameworks.guidance_table(file), draft)
             return True

@@ -36,7 +36,7 @@ def plan_of(solved: Solved) -> Plan:
         optimal=gap == 0,
         gap=None if gap is None else round(gap, 9),
         game=game_outcome(catalogue, solved.payoffs, played),
-        maid=solved.payoffs.maid.diagram(),
+        maid=solved.payoffs.maid.diagram,
         analysis=requested_analysis(request, solved.payoffs, constraints.required),
         metrics={name: round(value, 12) for name, value in metrics.items()},
         exposure=tuple(exposure_to(pool, opponent, after) for opponent in request.against),

@@ -53,16 +53,22 @@ class Losses:
     def _owners(self) -> Floats:
         return np.asarray(np.eye(len(self.weights))[self.paths.owners])
 
-    def way_in(self, chances: Floats) -> Floats:
-        """M = (Σ share · p^T)^(1/T), with T = 1 for an accident, and 1 without any entry."""
+    @cached_property
+    def _entries(self) -> tuple[Floats, Floats, Flags]:
+        """Of the hostile scenarios and of the accidents; and the scenarios that have none."""
         entries = self.paths.entries.T
-        learnt = (chances**self.rounds @ entries) ** (1 / self.rounds)
-        return np.asarray(np.where(self.hostile, learnt, chances @ entries) + ~entries.any(axis=0))
+        return entries * self.hostile, entries * ~self.hostile, np.asarray(~entries.any(axis=0))
+
+    def way_in(self, log_chances: Floats) -> Floats:
+        """M = (Σ share · p^T)^(1/T), with T = 1 for an accident, and 1 without any entry."""
+        hostile, accidental, without = self._entries
+        learnt = (np.exp(self.rounds * log_chances) @ hostile) ** (1 / self.rounds)
+        return np.asarray(learnt + np.exp(log_chances) @ accidental + without)
 
     def parts(self, defences: Floats) -> Floats:
         """weight · share · M · Π p(stage)^exponent · p(harm), shape (..., part)."""
         logs = -np.sqrt(defences)
-        begun = (self.weights * self.way_in(np.exp(logs)))[..., self.paths.owners]
+        begun = (self.weights * self.way_in(logs))[..., self.paths.owners]
         return np.asarray(begun * self.paths.shares * np.exp(logs @ self._exponents))
 
     def by_dimension(self, defences: Floats) -> Floats:

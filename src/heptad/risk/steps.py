@@ -80,10 +80,11 @@ class Chooser:
 
     def _losses(self, done: Flags, items: Ints) -> tuple[Floats, Floats]:
         now, then = self.work.defences(done), self.work.defences_after(done, items)
-        return self.losses.by_dimension(now), self.losses.by_dimension(then)
+        both = self.losses.by_dimension(np.vstack([now, then]))
+        return both[0], both[1:]
 
     def _take(self, done: Flags, items: Ints, falls: Floats) -> Step:
-        costs = self.work.bundles.sums(self.costs, done)[items]
+        costs = self.work.bundles.sums_of(items, self.costs, done)
         values = self.trust[items] * falls / (costs + self.starting_cost)
         best = items[values >= values.max() * (1 - 1e-9)]
         step = self.work.bundles.missing(int(best[self.scores[best].argmax()]), done)

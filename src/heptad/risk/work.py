@@ -39,9 +39,9 @@ class Work:
 
     def defences_after(self, done: Flags, items: Ints) -> Floats:
         """If the step to each of some items were taken. Shape (those items, event)."""
-        added = self.bundles.sums(self._added, done)[items]
+        added = self.bundles.sums_of(items, self._added, done)
         if self.caps:
-            watched = done[self._watched] | (self.bundles.sums(self._selector, done)[items] > 0)
+            watched = done[self._watched] | (self.bundles.sums_of(items, self._selector, done) > 0)
             added = added + self._capped(watched)
         return np.asarray(self._held + done @ self._added + added)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,6 +38,8 @@ class Program:
     """Starts with the rules that every selection obeys: what is forced, and what needs what."""
 
     def __init__(self, problem: Problem) -> None:
+        import highspy  # It is slow to load, and the risk model never needs it.
+
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
@@ -55,6 +56,8 @@ class Program:
         columns = self._highs.getNumCol() + np.arange(len(low))
         self._highs.addVars(len(low), low.copy(), high.copy())
         if whole:
+            import highspy
+
             kinds = np.full(len(low), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
             self._highs.changeColsIntegrality(len(low), columns.astype(np.int32), kinds)
         return columns
@@ -71,6 +74,8 @@ class Program:
 
     def minimise(self, columns: Ints, factors: Floats, start: Flags, nodes: int) -> Solution:
         """Improve on a feasible set. The limit is on nodes, so the clock never changes a result."""
+        import highspy
+
         highs = self._highs
         objective = np.zeros(highs.getNumCol())
         objective[columns] = factors

@@ -51,7 +51,7 @@ class Guard:
                 MutableHeaders(scope=message).update(HEADERS)
             await send(message)
 
-        request = Request(scope)
+        request = Request(scope, receive)
         response = (
             _from_elsewhere(request, self._token)
             or self._unauthorised(request)

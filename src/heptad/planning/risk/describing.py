@@ -53,10 +53,11 @@ def _is_guessed(menu: Menu, item: int) -> bool:
 
 def _cuts(menu: Menu, before: Floats, after: Floats) -> tuple[Floats, Floats]:
     """What a change of defence removes from each scenario, and at each event."""
-    losses = menu.chooser.losses
-    scenarios = np.maximum(losses.by_scenario(before) - losses.by_scenario(after), 0)
-    alone = losses.total(before) - losses.total(before + np.diag(after - before))
-    alone = np.maximum(alone.round(14), 0)
+    changed = np.flatnonzero(after != before)
+    one_by_one = before + np.diag(after - before)[changed]
+    was, now, *others = menu.chooser.losses.by_scenario(np.vstack([before, after, one_by_one]))
+    scenarios, alone = np.maximum(was - now, 0), np.zeros_like(before)
+    alone[changed] = np.maximum(np.round([(was - each).sum() for each in others], 14), 0)
     return scenarios, ratio(alone, alone.sum()) * scenarios.sum()
 
 

@@ -1,9 +1,12 @@
 """The paper's game, played over what each safeguard covers when it stands alone."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from heptad.core.arrays import ratio
 from heptad.core.catalogue import BASELINES
+from heptad.core.settings import Constants
 from heptad.game.exploration import Exploration, explore
 from heptad.game.maid import Maid, correlation_matrix
 from heptad.game.payoffs import Payoffs, tabulate
@@ -35,10 +38,36 @@ def maid_of(menu: Menu) -> Maid:
     return in_mode(full, shares, menu.request.settings)
 
 
+class _Game:
+    """Equal to any other with the same MAID, which a change of requirements leaves alone."""
+
+    def __init__(self, maid: Maid, constants: Constants) -> None:
+        self.maid, self.constants = maid, constants
+        arrays = (maid.values, maid.scores, maid.baselines, maid.correlation)
+        self._key = (
+            maid.names,
+            maid.members,
+            maid.levels,
+            constants,
+            *(a.tobytes() for a in arrays),
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Game) and self._key == other._key
+
+
+@lru_cache(maxsize=6)
+def _tabulated(game: _Game) -> Payoffs:
+    return tabulate(game.maid, game.constants)
+
+
 def play(menu: Menu) -> tuple[Payoffs, Exploration]:
     """Its bounds β shape only what is offered after the plan."""
     settings = menu.request.settings
-    payoffs = tabulate(maid_of(menu), settings.constants)
+    payoffs = _tabulated(_Game(maid_of(menu), settings.constants))
     return payoffs, explore(
         payoffs, menu.required, settings.learner, settings.seed, settings.rounds
     )

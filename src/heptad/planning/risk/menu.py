@@ -1,7 +1,7 @@
 """A request laid over the safeguards: which are in place, which must be taken and which may be."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -124,7 +124,7 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
     whole_days, whole_dollars = organisation.prices_of(risks, request, risks.days[0])
     days = (whole_days[rows] * (1 - work.held)).round(2)
     dollars = (whole_dollars[rows] * (1 - work.held)).round()
-    trust = np.array([_trust(risks.safeguards[row]) for row in rows])
+    trust = np.array([_trust(risks.safeguards[row].baselines) for row in rows])
     chooser = Chooser(
         work=work,
         losses=organisation.losses_of(risks, request),
@@ -153,9 +153,10 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
     )
 
 
-def _trust(safeguard: Safeguard) -> float:
+@cache
+def _trust(baselines: frozenset[str]) -> float:
     """A model's label counts in full only where people agree that the control is basic."""
-    return max((_TRUST.get(name, 0) for name in safeguard.baselines), default=_TRUST_OTHERWISE)
+    return max((_TRUST.get(name, 0) for name in baselines), default=_TRUST_OTHERWISE)
 
 
 def _blocked(risks: RiskCatalogue, request: Request) -> dict[str, str]:
@@ -197,6 +198,6 @@ def _work(risks: RiskCatalogue, rows: Ints, held: dict[str, float], request: Req
     return Work(
         strengths=risks.strengths[0][rows],
         held=np.array([held.get(name, 0.0) for name in item]),
-        bundles=Bundles(len(item), np.array(links, dtype=np.int64).reshape(-1, 2)),
+        bundles=Bundles.of(len(item), np.array(links)),
         caps={item[name]: [item[n] for n in needs] for name, needs in lacking.items() if needs},
     )

@@ -40,7 +40,7 @@ def plan_of(solution: Solution) -> Plan:
         optimal=False,
         gap=None,
         game=game_outcome(catalogue, payoffs, played),
-        maid=payoffs.maid.diagram(),
+        maid=payoffs.maid.diagram,
         analysis=requested_analysis(request, payoffs, menu.required),
         metrics={name: exact(value) for name, value in metrics.items()},
         exposure=tuple(
