@@ -75,7 +75,7 @@ def test_every_query_gives_the_same_rows_here_at_our_endpoint_and_there(store):
     ]
     terms = {"run": thing("run", run), "other": thing("run", other), "control": control_iri("SI-4")}
     terms |= {n: thing(n, PARAMETERS[n]) for n in ("technique", "scenario", "framework")}
-    asked = [(text, {}, text) for text in ad_hoc]
+    asked, differing = [(text, {}, text) for text in ad_hoc], {}
     for question in heptad.queries():
         runs = {n: v for n, v in (("run", run), ("other", other)) if n in question.parameters}
         text = named_query(question.name).bound({name: terms[name] for name in question.parameters})
@@ -86,7 +86,9 @@ def test_every_query_gives_the_same_rows_here_at_our_endpoint_and_there(store):
             is_local_too = url.endswith("/query")  # Once is enough.
             here = heptad.query(name, given, workspace=workspace).rows if is_local_too else ours
             rows = [comparable(row.values() for row in each) for each in (there, ours, here)]
-            assert rows[0] == rows[1] == rows[2] and there, name
+            if not (rows[0] == rows[1] == rows[2] and there):
+                differing[name] = (rows[0] - rows[1], rows[1] - rows[0], rows[1] - rows[2])
+    assert differing == {}
     assert len(heptad.query(ad_hoc[2], endpoint=url).rows) == 1
     assert len(heptad.query("runs", endpoint=url).rows) == 2
 

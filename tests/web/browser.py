@@ -36,7 +36,8 @@ def opened(browser, url, **options):
 
 def settled(page):
     """Wait until the plan and its slower parts are all on show."""
-    page.wait_for_selector("#curve[aria-busy=false]", state="attached")
+    for part in ("curve", "beside"):
+        page.wait_for_selector(f"#{part}[aria-busy=false]", state="attached")
     page.wait_for_selector("#likeliest .mark", state="attached")
     page.wait_for_selector("#result[aria-busy=false]", state="attached")
 

@@ -119,9 +119,9 @@ def test_marks_the_search_and_the_budget_move_the_plan(page, expect):
     settled(page)
     step(page, "IR-4").get_by_role("button", name="Done").click()
     step(page, "CP-9").get_by_role("button", name="Not for us").click()
-    step(page, "PE-3").get_by_role("button", name="A must").click()
+    step(page, "IA-5(1)").get_by_role("button", name="A must").click()
     page.get_by_label("Budget slider").fill("60")
-    asked = {"have": ["SI-8, IR-8, IR-4", "SI-3 partial"], "exclude": "CP-9", "include": "PE-3"}
+    asked = {"have": ["SI-8, IR-8, IR-4", "SI-3 partial"], "exclude": "CP-9", "include": "IA-5(1)"}
     plan = heptad.recommend(preset="enterprise", budget="60 days", **asked)
     assert roadmap(page) == steps(plan)
     assert page.text_content("#curve .value") == percent(plan.risk.loss_cut)
