@@ -6,10 +6,13 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
+from heptad.core.findings import IMPLEMENTED
 from heptad.evidence.claims import Claim
 from heptad.evidence.context import Context
 from heptad.evidence.dates import day_of
+from heptad.evidence.headings import Headings, heading_status
 from heptad.evidence.listed import LIST_KEYS, listed_claims
 from heptad.evidence.oscal import MODELS
 from heptad.evidence.oscal.from_xml import as_json
@@ -61,10 +64,17 @@ def read_content(file: InputFile, context: Context) -> Content:
         ((("controlid", "result"), scuba.read_csv),) if _SCUBA_POLICY.search(start) else ()
     )
     for keys, read in tables:
-        if rows := _rows(file, keys):
-            return read(rows)
+        rows = _rows(file, keys)
+        if rows and not _is_of_controls(rows):
+            return read(_rows(file, keys) or ())
     found = table_claims(file, context)
     return [list(text_claims(file, context))] if found is None else found
+
+
+def _is_of_controls(rows: Rows) -> bool:
+    """A team's own sheet may have the headers of a scan, and yet lists controls, not checks."""
+    first = next(iter(rows), {})
+    return any(match_control_id(first.get(key, "")) for key in ("control", "controlid"))
 
 
 def _rows(file: InputFile, keys: tuple[str, ...]) -> Rows | None:
@@ -111,7 +121,11 @@ def _document(file: InputFile, context: Context) -> Content:
     if {"knowledge", "coverage", "controls"} <= document.keys():  # A plan of our own.
         return [listed_claims(file, [each["id"] for each in document["controls"]], context)]
     for key in (key for key in LIST_KEYS if key in document):
-        return [listed_claims(file, document[key], context)]
+        headings = Headings(context, has_statuses=True)
+        for said in (document.get(name) for name in ("title", "name", "status")):
+            if isinstance(said, str) and heading_status(said) != IMPLEMENTED:
+                headings.meet(said, file.name)
+        return [headings.applied(listed_claims(file, document[key], context))]
     for model in (model for model in MODELS if model in document):
         return _oscal(file, model, document[model], context)
     raise _not_known(file)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED
 from heptad.core.id_guessing import IdGuesser
 from heptad.evidence.claims import Claim
 from heptad.evidence.context import Context
@@ -18,7 +19,17 @@ _RANGE = re.compile(r"[\d)] *([-–—…:]|\.{2,}| to| through| thru) *$", re.I
 _LONE_DASH = re.compile(r"[,;|\t] *[-–—] *$")
 _AND = re.compile(r"( and| &| \+) *$", re.IGNORECASE)
 _WITH_STATUS = re.compile(r"(.+?) *(?:[:(\t]| [-–] )([^:()]+)\)?")
+_SET_APART = re.compile(r"( [-–—]|:) [^\d,;]+$")
 _JOINED_NUMBER = re.compile(r"[-_.]\d")
+
+
+def _shared(claims: list[Claim], text: str) -> list[Claim]:
+    """In "CP-9, IR-4 - planned", the status is that of both."""
+    if _SET_APART.search(text) and all(each.status == NAMED for each in claims[:-1]):
+        last = claims[-1].status if claims else NAMED
+        if last != IMPLEMENTED:
+            return [Claim(each.control, last) for each in claims]
+    return claims
 
 
 class LineReader:
@@ -35,7 +46,7 @@ class LineReader:
             return self._named(text, place)
         pieces = [piece for piece in re.split("[,;]", text) if piece.strip()]
         try:
-            return list(self._by_ids(text, place))
+            return _shared(list(self._by_ids(text, place)), text)
         except InputError:
             if all(map(self.ids.mentions, pieces)):
                 raise

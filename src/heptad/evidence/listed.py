@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
+from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
 from heptad.evidence.claims import Claim
 from heptad.evidence.context import Context
@@ -20,6 +21,8 @@ LIST_KEYS = ("controls", "satisfies")
 
 def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim]:
     """Each entry is an id, or has keys. A mapping leads from ids to statuses."""
+    if isinstance(entries, str):
+        entries = [entries]
     if isinstance(entries, dict):
         entries = [
             {"control": control} | (said if isinstance(said, dict) else {"status": said})
@@ -41,6 +44,8 @@ def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim
 
 def _row(file: InputFile, entry: Any, context: Context) -> dict[str, Any]:
     facts = {"control": entry} if isinstance(entry, str) else entry
+    if len(facts) == 1 and match_control_id(control := next(iter(facts))):
+        facts = {"control": control, "status": facts[control]}
     named = (key for key in facts if context.layout.is_column("control", key))
     key = next(named, None) or _control_key(tuple(facts))
     if key is None:
@@ -48,7 +53,13 @@ def _row(file: InputFile, entry: Any, context: Context) -> dict[str, Any]:
             f"{file.name}: an entry has no key called control or id. Add one, or name it with "
             "--column control=NAME."
         )
-    return {"control": facts[key]} | {k: v for k, v in facts.items() if k not in (key, "control")}
+    row = {"control": facts[key]}
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            row |= {f"{name} {inner}": each for inner, each in value.items()}
+        elif name not in (key, "control"):
+            row[name] = value
+    return row
 
 
 @lru_cache

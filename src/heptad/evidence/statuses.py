@@ -15,6 +15,8 @@ UNSTATED = "without a status"
 NOT_IMPLEMENTED = "not implemented"
 NOT_APPLICABLE = "not applicable"
 WEAKNESS = "an open weakness"
+CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
+"""Of a weakness."""
 VERDICT_OF = {
     IMPLEMENTED: IMPLEMENTED,
     PARTIAL: PARTIAL,
@@ -28,14 +30,15 @@ _MARKS = dict.fromkeys("✓✔✅☑", IMPLEMENTED) | dict.fromkeys("✗✘✕�
 _WORDS = {
     IMPLEMENTED: f"""{" ".join(YES)} fullyimplemented inplace alreadyinplace done complete completed
         inherited pass passed satisfied compliant fullycompliant met effective active automated
-        inherentlymet operational""",
+        inherentlymet operational fully""",
     PARTIAL: """partially partly partiallyimplemented partlyimplemented partiallyinplace inprogress
-        started partiallycompliant partiallysatisfied partiallymet partiallyeffective partlydone""",
+        started partiallycompliant partiallysatisfied partiallymet partiallyeffective partlydone
+        exceptionnoted exceptionsnoted""",
     "planned": "plan scheduled todo pending backlog onhold underdevelopment",
     NOT_IMPLEMENTED: f"""{" ".join(NO)} notstarted notinplace missing notdone notyet fail failed
         none notyetimplemented otherthansatisfied notsatisfied noncompliant notcompliant notmet
         unmet doesnotmeet ineffective noteffective inactive deprecated gap open
-        incomplete wontdo wontfix""",
+        incomplete wontdo wontfix unimplemented riskaccepted""",
     NOT_APPLICABLE: "na",
     "met by an alternative": "alternative alternativeimplementation compensating",
     "not assessed": "unknown unassessed notreviewed nottested untested tbd undefined",
@@ -49,9 +52,16 @@ _PERCENT = re.compile(r"(100|\d\d?)(?:[.,]\d+)? ?%")
 _DOUBT = re.compile(
     r"\b(not?|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*|deficien\w+|fail\w*"
     r"|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)|pending|outstanding|open"
-    r"|backlog|roadmap|later|future|next|needed|wish\w*|in.progress|incomplete|soon|exclu\w+)\b|n['’]t\b",
+    r"|backlog|roadmap|later|future|next|needed|wish\w*|in.progress|incomplete|soon"
+    r"|exclu\w+|will|to be|unimplemented|proposed|deferred|out.of.scope|we need|n/a)\b"
+    r"|n['’]t\b|\b\d\d? ?%|[✗✘✕✖❌]",
     re.IGNORECASE,
 )
+_DENIAL = re.compile(
+    r"\b(not (yet )?(implemented|in place|done)|planned for|we (do not|don['’]t) have)\b",
+    re.IGNORECASE,
+)
+_BEFORE_A_REMARK = re.compile(r" [-–—] |[:;,(]")
 
 
 @lru_cache(maxsize=4096)
@@ -82,13 +92,38 @@ def is_blank(text: str) -> bool:
 
 def parse_status(text: str, place: str) -> str:
     """A status; an empty one is kept apart, since it promises nothing."""
-    status = UNSTATED if is_blank(text) else match_status(text)
+    status = UNSTATED if is_blank(text) else match_status(text) or shortfall(text)
     if status is None:
         raise InputError(
             f"{place}: {quoted(text)} is not a status. "
             "Use implemented, partial, planned, not implemented or not applicable."
         )
     return status
+
+
+def shortfall(text: str) -> str | None:
+    """A status with a remark after it. A remark may take back "implemented", so that is none.
+
+    >>> [shortfall(text) for text in ("Planned (Q3)", "Failed - no backups", "Done, but one")]
+    ['planned', 'not implemented', None]
+    """
+    status = worded_status(_BEFORE_A_REMARK.split(text)[0])
+    return status if status in VERDICT_OF and status != IMPLEMENTED else None
+
+
+def crossed(text: str) -> str:
+    """Where others are ticked, an x is a cross."""
+    return re.sub(r"(?:^|(?<=\s))[xX]\s*$", "✗", text)
+
+
+def has_tick(text: str) -> bool:
+    """Other than an x."""
+    return any(_MARKS.get(mark) == IMPLEMENTED for mark in text)
+
+
+def denies(text: str) -> bool:
+    """Whether a few words say that something is not in place. Long prose may be NIST's own."""
+    return len(text) < 200 and bool(_DENIAL.search(text))
 
 
 def worded_status(text: str) -> str | None:

@@ -9,7 +9,14 @@ from heptad.evidence.claims import Claim
 from heptad.evidence.context import Context
 from heptad.evidence.headings import Headings, heading_status
 from heptad.evidence.lines import LineReader
-from heptad.evidence.statuses import NAMED, NOT_IMPLEMENTED, casts_doubt, worded_status
+from heptad.evidence.statuses import (
+    NAMED,
+    NOT_IMPLEMENTED,
+    casts_doubt,
+    crossed,
+    has_tick,
+    worded_status,
+)
 from heptad.files.grids import bounded_text
 from heptad.files.reading import InputFile
 
@@ -20,7 +27,11 @@ _BOX = re.compile(r"\[([ xX]?)\]|[✓✔✅☑✗✘✕✖❌☐]")
 def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
     """An id that the catalogue lacks is an error, since someone typed it."""
     reader, headings, has_begun = LineReader(context), Headings(context), False
-    lines = bounded_text(file).split("\n")
+    lines = bounded_text(file).replace("`", "").replace("**", "").split("\n")
+    if any(map(has_tick, lines)):
+        lines = list(map(crossed, lines))
+    above: list[Claim] = []
+    indent = 0
     for number, line in enumerate(lines, 1):
         place = f"{file.name}, line {number}" if len(lines) > 1 else file.name
         text, _, remark = (part.strip() for part in line.partition("#"))
@@ -28,16 +39,26 @@ def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
         is_title = not has_begun and not _is_plain_name(text, lines, reader, context)
         is_heading = is_title or text.endswith(":") or heading_status(text)
         if not text:
-            if remark and not reader.ids.mentions(remark):
-                headings.meet(remark.lstrip("# "), place)
+            title = remark.lstrip("# ")
+            if title and (heading_status(title) or not reader.ids.mentions(title)):
+                headings.meet(title, place, depth=len(line.split()[0]))
+        elif above and _indent(line) > indent and (status := worded_status(text)):
+            above = with_status(above, [status])
         elif is_heading and not reader.ids.mentions(text):
             if not headings.meet(text, place):
                 context.notes.append(
                     f"{place}: {quoted(text)} has no control id, and is read as a title."
                 )
         else:
-            has_begun = True
-            yield from headings.applied(with_remark(_boxed(text, place, reader), remark))
+            yield from above
+            above = headings.applied(with_remark(_boxed(text, place, reader), remark))
+            has_begun, indent = True, _indent(line)
+    yield from above
+
+
+def _indent(line: str) -> int:
+    """A status that is set in below a control belongs to it."""
+    return len(line) - len(line.lstrip())
 
 
 def _is_plain_name(text: str, lines: list[str], reader: LineReader, context: Context) -> bool:

@@ -98,6 +98,8 @@ def _statuses(part: Any, unbuilt: Collection[str]) -> list[str]:
     found = []
     for holder in (part, *part.get("by-components", [])):
         words = properties(holder, "implementation-status")
+        if not words and properties(holder, "planned-completion-date"):
+            words.append("planned")
         if "implementation-status" in holder:
             words.append(holder["implementation-status"]["state"])
         said = [match_status(word) or _UNKNOWN_WORD for word in words]

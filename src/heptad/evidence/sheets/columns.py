@@ -7,7 +7,14 @@ from functools import cached_property
 
 from heptad.core.findings import IMPLEMENTED
 from heptad.evidence.context import Context
-from heptad.evidence.statuses import casts_doubt, is_blank, match_status, worded_status
+from heptad.evidence.statuses import (
+    casts_doubt,
+    denies,
+    has_tick,
+    is_blank,
+    match_status,
+    worded_status,
+)
 from heptad.files.headers import header_key
 from heptad.files.rows import Row
 from heptad.files.tables import Table
@@ -18,15 +25,20 @@ STATUS_HEADERS = (
     *("compliance status", "compliance", "compliant", "assessment result", "test result"),
     *("result", "outcome", "verdict", "satisfied", "met", "progress", "complete", "completed"),
     *("percent complete", "implementation state", "assessment status", "assessment"),
+    "implementation statuses",
 )
 _TRUSTED = frozenset(map(header_key, STATUS_HEADERS))
 _GAP = re.compile(r"(has|is)?gaps?(status|exists|identified|found)?")
 _HINTING = re.compile(
     r"status|result$|verdict|outcome|effective$|verified|working|operating|enforced|enabled|deployed"
 )
-_ANOTHER_TIME = re.compile(r"previous|prior(?!ity)|last|target|desired|goal|date")
+_ANOTHER_TIME = re.compile(
+    r"previous|prior(?!ity)|last(?!test|audit|assess)|target|desired|goal|(?<!up)(?<!vali)date"
+)
+_JUDGING = re.compile(r"implemented|inplace|met$|exists$|rating$|maturity|implementationlevel|gap")
+_OF_A_CONTROL = re.compile(r"implemented|inplace|^pass|satisfied|compliant")
 _OF_WEAKNESSES = re.compile(
-    r"poam|weakness|deficiency|vulnerabilitydescription|scheduledcompletion"
+    r"poam|^findings?$|weakness|deficiency|vulnerabilitydescription|scheduledcompletion"
 )
 _REMARKS = re.compile(r"note|comment|remark")
 _HARMLESS = re.compile(
@@ -35,6 +47,13 @@ _HARMLESS = re.compile(
     r"|sortid|identifier|control|enhancement|parameter|requirement|guidance|cost|price|days|dollars"
 )
 _OUR_PLAN = frozenset({"rank", "summary", "reason", "needs"})
+
+
+def _key_of(header: str) -> str:
+    """A hint in brackets is dropped, unless it makes the column one of another time."""
+    bare = re.sub(r"\s[(\[].*[)\]]$", "", header)
+    is_aim = re.search(r"target|desired|goal|previous", header[len(bare) :], re.IGNORECASE)
+    return header_key(header if is_aim else bare)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +91,7 @@ class Sheet:
 
     @cached_property
     def _keys(self) -> dict[int, str]:
-        bare = {at: re.sub(r"\s[(\[].*[)\]]$", "", name) for at, name in self.headers.items()}
-        return {at: header_key(name) for at, name in bare.items()}
+        return {at: _key_of(name) for at, name in self.headers.items()}
 
     def named(self, role: str) -> list[int]:
         """The columns that --column gives this role."""
@@ -145,14 +163,26 @@ class Sheet:
         present = (at for at in self.others if not _ANOTHER_TIME.search(self._keys[at]))
         return {at: bool(_HINTING.search(self._keys[at])) for at in present}
 
+    @cached_property
+    def ticked(self) -> set[int]:
+        """Columns of statuses that hold ticks, so that an x in them is a cross."""
+        return {at for at in self.statuses if any(map(has_tick, self.cells(at)))}
+
+    @cached_property
+    def weaknesses(self) -> list[int]:
+        """Columns that tell of a weakness, or of its item in a POA&M."""
+        return [at for at, key in self._keys.items() if _OF_WEAKNESSES.search(key)]
+
     @property
     def lists_weaknesses(self) -> bool:
         """In a POA&M, a row means that the control is not in place."""
-        found = [at for at, key in self._keys.items() if _OF_WEAKNESSES.search(key)]
+        found = self.weaknesses or "poam" in header_key(self.table.sheet or "")
+        said = {cell for at in self.statuses for cell in self.cells(at)}
         speaks_of_controls = (
             self.ticks
             or self.named("status")
             or any(self._keys[at] not in ("status", "state") for at in self.statuses)
+            or any(_OF_A_CONTROL.search(header_key(cell)) for cell in said)
         )
         return bool(found) and not speaks_of_controls and not self.context.layout.counts_every_row()
 
@@ -168,7 +198,8 @@ class Sheet:
                 shown = (row.line[at : at + 1] for row in self.rows if not row.look.hidden)
                 is_plain = all(match_status("".join(each)) == IMPLEMENTED for each in shown)
             elif self.headers[at] and _HARMLESS.search(key) and not _HINTING.search(key):
-                is_plain = not any(map(worded_status, cells)) and "inherit" not in key
+                judges = "inherit" in key or (cells and _JUDGING.search(key))
+                is_plain = not judges and not any(worded_status(c) or denies(c) for c in cells)
             else:
                 is_plain = not cells and not self.headers[at]
             if not is_plain:

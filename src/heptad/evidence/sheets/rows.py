@@ -13,20 +13,25 @@ from heptad.core.yes_no import match_yes_no
 from heptad.evidence.claims import Claim
 from heptad.evidence.context import HAVE
 from heptad.evidence.dates import day_of
-from heptad.evidence.headings import EVERY_ROW, Headings
+from heptad.evidence.headings import EVERY_ROW, Headings, heading_status
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.columns import Sheet
 from heptad.evidence.statuses import (
+    CLOSED,
     NAMED,
     NOT_IMPLEMENTED,
     UNSTATED,
     VERDICT_OF,
+    WEAKNESS,
+    crossed,
     is_blank,
     match_status,
     parse_status,
+    shortfall,
     worded_status,
 )
 from heptad.evidence.text_lists import with_remark, with_status
+from heptad.files.headers import header_key
 from heptad.files.layout import NO_COLUMN
 from heptad.files.rows import Row, cell_value
 
@@ -42,19 +47,25 @@ def sheet_claims(sheet: Sheet) -> Iterator[Claim]:
     for text in filter(None, (table.sheet, *table.preamble)):
         headings.meet(text, table.place)
     if not (sheet.has_verdicts or is_vouched):
+        if heading_status(over_ids := table.columns["control"][0]):
+            headings.meet(over_ids, table.place)
         _check_plain(sheet)
     reader = LineReader(context, is_lenient=context.option == HAVE or len(sheet.rows) >= _LONG)
     dates, subheadings, blank = sheet.called("datetested", "dateassessed", "assessed"), [], 0
+    claims: list[Claim] = []
     for row in sheet.rows:
         if row["control"].startswith("#") or _is_subheading(row, reader):
             text = row.sole_text or row["control"]
             if not reader.ids.mentions(text) and not headings.meet(text.lstrip("# "), row.place):
                 subheadings.append(quoted(text))
         elif not row["control"]:
-            blank += 1
+            worse = [] if is_vouched else _worse_below(sheet, row)
+            yield from (Claim(each.control, status) for each in claims for status in worse)
+            blank += not (claims and worse)
         else:
             claims = with_remark(
-                list(reader.claims(_whole_id(row), row.place)), row["control"].partition("#")[2]
+                list(reader.claims(_whole_id(sheet, row), row.place)),
+                row["control"].partition("#")[2],
             )
             date = day_of(cell(row, dates[0])) if dates else None
             said = headings.applied(
@@ -95,7 +106,10 @@ def _said(sheet: Sheet, row: Row) -> list[str]:
     """Every status in a row. An empty cell gives way to one that is filled."""
     if not sheet.has_verdicts:
         return []
-    said = [parse_status(cell(row, at), row.place) for at in sheet.statuses]
+    texts = (
+        crossed(cell(row, at)) if at in sheet.ticked else cell(row, at) for at in sheet.statuses
+    )
+    said = [parse_status(text, row.place) for text in texts]
     said += [_opposite(cell(row, at), row.place) for at in sheet.gaps]
     ticks = {at: text for at in sheet.ticks if not is_blank(text := cell(row, at))}
     for at, text in ticks.items():
@@ -107,9 +121,23 @@ def _said(sheet: Sheet, row: Row) -> list[str]:
     for at, takes_no in sheet.lowering.items():
         text = row.line[at] if at < len(row.line) else ""
         status = match_status(text) if takes_no and not text.isdigit() else worded_status(text)
+        status = status or (shortfall(text) if takes_no else None)
         if status in VERDICT_OF and status != IMPLEMENTED:
             said.append(str(status))
+    if IMPLEMENTED in said and _has_weakness(sheet, row):
+        said.append(WEAKNESS)
     return said or [UNSTATED]
+
+
+def _has_weakness(sheet: Sheet, row: Row) -> bool:
+    keys = {header_key(cell(row, at)) for at in sheet.weaknesses if at in sheet.lowering}
+    keys = {key for key in keys if match_status(key) != IMPLEMENTED or key in ("yes", *CLOSED)}
+    return keys.isdisjoint(CLOSED) and bool(keys - {"", "no", "none", "na", "0", "false"})
+
+
+def _worse_below(sheet: Sheet, row: Row) -> list[str]:
+    """A row with no control may go on from the one above. It can only lower that."""
+    return [status for at in sheet.statuses if (status := shortfall(cell(row, at)))]
 
 
 def _opposite(text: str, place: str) -> str:
@@ -189,12 +217,19 @@ def _check_no_ticks(sheet: Sheet) -> None:
         )
 
 
-def _whole_id(row: Row) -> str:
+def _whole_id(sheet: Sheet, row: Row) -> str:
     """Some sheets have the enhancement, or the part of the statement, in a column of its own."""
     control, enhancement = row["control"].partition("#")[0], row["enhancement"]
-    control = re.sub(r"\s*\n\s*", ", ", control)
+    control = re.sub(r"\s*\n\s*", ", ", control).strip("*`")
     if match_control_id(enhancement):
         control = enhancement
     elif re.fullmatch(r"\(?0?[1-9]\d?\)?", enhancement) and "(" not in control:
         control += f"({enhancement.strip('()')})"
-    return f"{control} {row['part']}" if re.fullmatch(r"\(?[a-z][.)]?", row["part"]) else control
+    of_parts = sheet.called("objective", "assessmentobjective", "statement")
+    for part in (row["part"], *(cell(row, at) for at in of_parts)):
+        if letter := re.fullmatch(r"(?:[Pp]art )?(\(?[a-z][.)]?)", part):
+            return f"{control} {letter[1]}"
+        named = match_control_id(part)
+        if named and named.part and str(named) == str(match_control_id(control)):
+            return part
+    return control

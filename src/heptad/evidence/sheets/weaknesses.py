@@ -9,10 +9,9 @@ from heptad.evidence.dates import day_of
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.columns import Sheet
 from heptad.evidence.sheets.rows import cell
-from heptad.evidence.statuses import WEAKNESS
+from heptad.evidence.statuses import CLOSED, WEAKNESS
 from heptad.files.headers import header_key
 
-_CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
 _ID = re.compile(r"[A-Za-z]+\W?_?\d+(?: ?\(\d+\)|[._-]\d+)?")
 
 
@@ -23,7 +22,7 @@ def weakness_claims(sheet: Sheet) -> Iterator[Claim]:
     closed = unnamed = 0
     for row in sheet.rows:
         states = {header_key(cell(row, at)) for at in sheet.called("status", "state")} - {""}
-        is_closed = states <= set(_CLOSED) if states else "closed" in sheet.table.sheet.lower()
+        is_closed = states <= set(CLOSED) if states else "closed" in sheet.table.sheet.lower()
         text = row["control"]
         named = [found[0] for at in ids.starts(text) if (found := _ID.match(text, at))]
         closed += is_closed and bool(named)
