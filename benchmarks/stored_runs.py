@@ -4,6 +4,7 @@ A hundred different runs are made, and the rest are copies of those under other 
 """
 
 import shutil
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ from pathlib import Path
 import httpx
 import numpy as np
 import psutil
+import pyoxigraph as ox
 
 import heptad
 from benchmarks.harness import HEPTAD, PLAIN, Report, medians, run, scratch
@@ -89,13 +91,30 @@ def endpoint(report: Report, folder: Path, stored: Stored) -> None:
         report.figure("why while a query runs away, milliseconds", 1000 * beside, most=50 * times)
 
 
-def shared_store(report: Report, folder: Path) -> None:
-    with oxigraph_server(
-        shutil.which("oxigraph", path=Path(sys.executable).parent), folder, on_disk=True
-    ) as url:
+def load_copies(program: str, folder: Path, copies: int) -> None:
+    """By the store's own bulk loader, into the two graphs that `publish` would fill."""
+    command = [program, "load", "--location", "oxigraph", "--format", "nq", "--lenient"]
+    with subprocess.Popen(
+        command, cwd=folder, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as loader:
+        for path in (folder / "many" / "runs").glob("*.ttl"):
+            triples = [quad.triple for quad in ox.parse(path=path)]
+            graphs = (thing("run", path.stem), thing("graph", "runs"))
+            quads = (ox.Quad(*triple, graph) for graph in graphs for triple in triples)
+            text, name = ox.serialize(quads, format=ox.RdfFormat.N_QUADS), path.stem.encode()
+            for at in range(1, copies):
+                loader.stdin.write(text.replace(name, b"%s%d" % (name, at)))
+    assert loader.returncode == 0
+
+
+def shared_store(report: Report, folder: Path, count: int) -> None:
+    program = shutil.which("oxigraph", path=Path(sys.executable).parent)
+    fill(folder / "many", DIFFERENT)
+    load_copies(program, folder, count // DIFFERENT)
+    with oxigraph_server(program, folder, on_disk=True) as url:
         start = time.perf_counter()
         heptad.publish(url, workspace=folder / "many")
-        report.figure("shared: publish, seconds", time.perf_counter() - start)
+        report.figure(f"shared: publish {DIFFERENT} runs, seconds", time.perf_counter() - start)
         for command in (
             PLAIN[len(HEPTAD) :],
             ("query", "why", "--param", "control=SI-4"),
@@ -108,10 +127,10 @@ def shared_store(report: Report, folder: Path) -> None:
 def main() -> None:
     report, count = Report(), int(next((each for each in sys.argv[1:] if each.isdigit()), 1000))
     with scratch() as folder:
-        stored = fill(folder / "many", count)
         if "shared" in sys.argv:
-            shared_store(report, folder)
+            shared_store(report, folder, count)
         else:
+            stored = fill(folder / "many", count)
             commands(report, count)
             endpoint(report, folder / "many", stored)
     report.finish()
