@@ -34,6 +34,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that no core waits for it at the end."""
+    items.sort(key=lambda item: "schemathesis" not in item.name)
+
+
 def need(present, what):
     """Skip where something outside the project is absent. In CI that is a failure."""
     if not present:

@@ -36,11 +36,11 @@ HARM, COUNT = iri("harm", "ransomware_integrity_no-restore"), iri("incidents", "
 _OTHER_FIXED = """denial-of-service payment-fraud supplier-breach interception plant-attack
     no-trail denial overreach"""
 
-ITEM = "item:800-171r3_03.14.06"
+ITEM = iri("item", "800-171r3_03.14.06")
 FINDING, CHECK = "<RUN/request/finding/1>", "check:iam_root_mfa_enabled"
 
 EXAMPLES = [
-    case("ItemFramework", drop, ITEM, "hep:isItemOf"),
+    case("ItemFramework", drop, ITEM, "hep:isItemOf", fails="item:800-171r3_03.14.06"),
     case("BearsOnAnItem", add, SI4, "hep:bearsOn", "item:none"),
     case("OnlySafeguardsBear", add, "control:ac-13", "hep:bearsOn", ITEM),
     case("PlainNameIsText", put, SI4, "hep:plainName", "1"),

@@ -79,7 +79,9 @@ def test_a_clinic_goes_from_the_empty_page_to_a_report(
     asked = {"preset": "health-records", "staff": 12, "situation": answers, "platform": "m365"}
     asked |= {"workspace": folder, "save": False}
     with opened(browser, client.url, viewport=size) as page:
-        assert not re.search("(?i)pool|baseline|the paper", page.inner_text("main"))
+        settled(page)
+        ours = page.inner_text("main").replace(page.inner_text("#framework"), "")
+        assert not re.search("(?i)pool|baseline|the paper", ours)
         page.get_by_label("What do you do?").select_option("health")
         page.get_by_label("How many people").fill("12")
         page.get_by_label("What data do you hold?").select_option("sensitive")

@@ -72,7 +72,14 @@ class Connection:
                 request.add_header("Authorization", header)
             elif first is request:
                 raise
-        return opener.open(request, timeout=self._timeout)
+        try:
+            return opener.open(request, timeout=self._timeout)
+        except OSError as error:
+            if first is request or not isinstance(getattr(error, "reason", error), ConnectionError):
+                raise
+            raise ServiceError(
+                f"{self.url}: the store hung up, as some do on a wrong password. Check {VARIABLES}."
+            ) from None
 
     def ask(self, text: str, dataset: Dataset) -> tuple[Any, bool]:
         """Query some graphs. Returns JSON results or Turtle, and whether rows were cut."""
