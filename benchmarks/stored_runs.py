@@ -105,6 +105,7 @@ def load_copies(program: str, folder: Path, copies: int) -> None:
             for at in range(1, copies):
                 loader.stdin.write(text.replace(name, b"%s%d" % (name, at)))
     assert loader.returncode == 0
+    subprocess.run([program, "optimize", "--location", "oxigraph"], cwd=folder, check=True)
 
 
 def shared_store(report: Report, folder: Path, count: int) -> None:
