@@ -1,14 +1,15 @@
 """Which controls an organisation has, must take, may take and cannot take."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from heptad.core.arrays import Flags, Floats
-from heptad.core.catalogue import Catalogue
+from heptad.core.catalogue import Catalogue, Control
 from heptad.core.errors import ConflictError
 from heptad.core.request import Request
+from heptad.core.risk_catalogue import Safeguard
 from heptad.core.text import amount, listing
 from heptad.planning.opponents import threat_of
 from heptad.planning.pool import Pool
@@ -85,7 +86,7 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
         )
     pool = Pool.of(catalogue, request.settings)
     have = catalogue.flags(request.have)
-    blocked = _blocked(pool, request)
+    blocked = blocked_by(request, catalogue.controls if pool.model.adds_prerequisites else ())
     check_consistent(
         request, blocked, lambda name: catalogue.controls[catalogue.positions[name]].needs
     )
@@ -123,11 +124,12 @@ def _with_needs(catalogue: Catalogue, controls: Flags, unless: Flags) -> Flags:
     return found
 
 
-def _blocked(pool: Pool, request: Request) -> dict[str, str]:
+def blocked_by(request: Request, controls: Sequence[Control | Safeguard]) -> dict[str, str]:
+    """What is excluded, and those of these controls that need it, each with the cause."""
     blocked = {control: control for control in request.exclude}
     have, size = set(request.have), 0
-    while pool.model.adds_prerequisites and size < (size := len(blocked)):
-        for control in pool.catalogue.controls:
+    while size < (size := len(blocked)):
+        for control in controls:
             causes = [blocked[need] for need in control.needs if need in blocked]
             if causes and control.id not in have:
                 blocked.setdefault(control.id, causes[0])

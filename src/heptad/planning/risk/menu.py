@@ -12,7 +12,7 @@ from heptad.core.catalogue import Catalogue
 from heptad.core.errors import ConflictError
 from heptad.core.request import Request
 from heptad.core.risk_catalogue import RiskCatalogue, Safeguard
-from heptad.planning.constraints import check_consistent
+from heptad.planning.constraints import blocked_by, check_consistent
 from heptad.planning.pool import Pool, above_threshold
 from heptad.planning.risk import organisation
 from heptad.risk.loss import defence
@@ -103,7 +103,7 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
     risks, settings = catalogue.risk, request.settings
     organisation.check_still_known(risks, request)
     held = dict.fromkeys(request.have, 1.0) | request.progress
-    blocked = _blocked(risks, request)
+    blocked = blocked_by(request, risks.safeguards)
     check_consistent(request, blocked, lambda name: risks[name].needs)
 
     scores = catalogue.ungated_scores[risks.bases]
@@ -157,16 +157,6 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
 def _trust(baselines: frozenset[str]) -> float:
     """A model's label counts in full only where people agree that the control is basic."""
     return max((_TRUST.get(name, 0) for name in baselines), default=_TRUST_OTHERWISE)
-
-
-def _blocked(risks: RiskCatalogue, request: Request) -> dict[str, str]:
-    blocked, size = {name: name for name in request.exclude}, 0
-    while size < (size := len(blocked)):
-        for safeguard in risks.safeguards:
-            causes = [blocked[need] for need in safeguard.needs if need in blocked]
-            if causes and safeguard.id not in request.have:
-                blocked.setdefault(safeguard.id, causes[0])
-    return blocked
 
 
 def _with_prerequisites(risks: RiskCatalogue, marked: Flags) -> Ints:
