@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from heptad.core.control_ids import match_control_id
@@ -30,7 +30,7 @@ from heptad.files.xml_parts import root_name, xml_parts
 
 KINDS = "a list of controls, an OSCAL document or the results of a scan"
 Content = Scan | list[list[Claim]]
-Rows = Iterable[dict[str, str]]
+Rows = Iterator[dict[str, str]]
 
 _RECORDS = (
     (prowler.is_ocsf, prowler.read_ocsf),
@@ -64,17 +64,17 @@ def read_content(file: InputFile, context: Context) -> Content:
         ((("controlid", "result"), scuba.read_csv),) if _SCUBA_POLICY.search(start) else ()
     )
     for keys, read in tables:
-        rows = _rows(file, keys)
-        if rows and not _is_of_controls(rows):
-            return read(_rows(file, keys) or ())
+        if rows := _rows(file, keys):
+            first = list(islice(rows, 1))
+            if not any(map(_names_a_control, first)):
+                return read(chain(first, rows))
     found = table_claims(file, context)
     return [list(text_claims(file, context))] if found is None else found
 
 
-def _is_of_controls(rows: Rows) -> bool:
+def _names_a_control(row: dict[str, str]) -> bool:
     """A team's own sheet may have the headers of a scan, and yet lists controls, not checks."""
-    first = next(iter(rows), {})
-    return any(match_control_id(first.get(key, "")) for key in ("control", "controlid"))
+    return any(match_control_id(row.get(key, "")) for key in ("control", "controlid"))
 
 
 def _rows(file: InputFile, keys: tuple[str, ...]) -> Rows | None:

@@ -26,7 +26,8 @@ VERDICT_OF = {
 }
 """Any other status says nothing either way."""
 
-_MARKS = dict.fromkeys("✓✔✅☑", IMPLEMENTED) | dict.fromkeys("✗✘✕✖❌☐", NOT_IMPLEMENTED)
+TICKS, CROSSES = "✓✔✅☑", "✗✘✕✖❌☐"
+_MARKS = dict.fromkeys(TICKS, IMPLEMENTED) | dict.fromkeys(CROSSES, NOT_IMPLEMENTED)
 _WORDS = {
     IMPLEMENTED: f"""{" ".join(YES)} fullyimplemented inplace alreadyinplace done complete completed
         inherited pass passed satisfied compliant fullycompliant met effective active automated
@@ -118,7 +119,7 @@ def crossed(text: str) -> str:
 
 def has_tick(text: str) -> bool:
     """Other than an x."""
-    return any(_MARKS.get(mark) == IMPLEMENTED for mark in text)
+    return any(tick in text for tick in TICKS)
 
 
 def denies(text: str) -> bool:

@@ -10,8 +10,10 @@ from heptad.evidence.context import Context
 from heptad.evidence.headings import Headings, heading_status
 from heptad.evidence.lines import LineReader
 from heptad.evidence.statuses import (
+    CROSSES,
     NAMED,
     NOT_IMPLEMENTED,
+    TICKS,
     casts_doubt,
     crossed,
     has_tick,
@@ -21,7 +23,7 @@ from heptad.files.grids import bounded_text
 from heptad.files.reading import InputFile
 
 _BULLET = re.compile(r"^(?:[-*•+\s]+|\d{1,3}[.)]\s+)")
-_BOX = re.compile(r"\[([ xX]?)\]|[✓✔✅☑✗✘✕✖❌☐]")
+_BOX = re.compile(rf"\[([ xX]?)\]|[{TICKS}{CROSSES}]")
 
 
 def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
@@ -74,7 +76,7 @@ def _is_plain_name(text: str, lines: list[str], reader: LineReader, context: Con
 def _boxed(text: str, place: str, reader: LineReader) -> list[Claim]:
     if not (box := _BOX.match(text)):
         return list(reader.claims(text, place))
-    status = IMPLEMENTED if box[0] in ("[x]", "[X]", *"✓✔✅☑") else NOT_IMPLEMENTED
+    status = IMPLEMENTED if box[0] in ("[x]", "[X]", *TICKS) else NOT_IMPLEMENTED
     return with_status(list(reader.claims(text[box.end() :], place)), [status])
 
 

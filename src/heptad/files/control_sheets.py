@@ -36,8 +36,13 @@ def control_rows(table: Table) -> tuple[list[Row], list[str]]:
 
 def _is_subheading(row: Row, table: Table) -> bool:
     has_more_columns = len(table.columns) + len(table.other_headers) > 1
+    return has_more_columns and is_only_words(row)
+
+
+def is_only_words(row: Row) -> bool:
+    """Whether a row has one text, which is no id."""
     is_words = bool(re.search(r"[^\W\d]{4}", row.sole_text)) or row.sole_text.isalpha()
-    return has_more_columns and is_words and not looks_like_control(row.sole_text)
+    return is_words and not looks_like_control(row.sole_text)
 
 
 def _passed_over(table: Table, subheadings: list[Row]) -> Iterator[str]:

@@ -169,6 +169,11 @@ class Sheet:
         return {at for at in self.statuses if any(map(has_tick, self.cells(at)))}
 
     @cached_property
+    def parts(self) -> list[int]:
+        """Columns that may name a part of the control's statement."""
+        return self.called("objective", "assessmentobjective", "statement")
+
+    @cached_property
     def weaknesses(self) -> list[int]:
         """Columns that tell of a weakness, or of its item in a POA&M."""
         return [at for at, key in self._keys.items() if _OF_WEAKNESSES.search(key)]

@@ -31,6 +31,7 @@ from heptad.evidence.statuses import (
     worded_status,
 )
 from heptad.evidence.text_lists import with_remark, with_status
+from heptad.files.control_sheets import is_only_words
 from heptad.files.headers import header_key
 from heptad.files.layout import NO_COLUMN
 from heptad.files.rows import Row, cell_value
@@ -81,10 +82,7 @@ def cell(row: Row, at: int) -> str:
 
 
 def _is_subheading(row: Row, reader: LineReader) -> bool:
-    is_words = bool(re.search(r"[^\W\d]{4}", row.sole_text)) or row.sole_text.isalpha()
-    return is_words and not (
-        looks_like_control(row.sole_text) or reader.ids.mentions(row.sole_text)
-    )
+    return is_only_words(row) and not reader.ids.mentions(row.sole_text)
 
 
 def _check_plain(sheet: Sheet) -> None:
@@ -225,8 +223,7 @@ def _whole_id(sheet: Sheet, row: Row) -> str:
         control = enhancement
     elif re.fullmatch(r"\(?0?[1-9]\d?\)?", enhancement) and "(" not in control:
         control += f"({enhancement.strip('()')})"
-    of_parts = sheet.called("objective", "assessmentobjective", "statement")
-    for part in (row["part"], *(cell(row, at) for at in of_parts)):
+    for part in (row["part"], *(cell(row, at) for at in sheet.parts)):
         if letter := re.fullmatch(r"(?:[Pp]art )?(\(?[a-z][.)]?)", part):
             return f"{control} {letter[1]}"
         named = match_control_id(part)
