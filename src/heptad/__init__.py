@@ -11,7 +11,9 @@ from heptad.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from heptad.api.assessing import Assessment as Assessment
+    from heptad.api.assessing import ControlList as ControlList
     from heptad.api.assessing import assess as assess
+    from heptad.api.assessing import read_controls as read_controls
     from heptad.api.dataset import DatasetBuild as DatasetBuild
     from heptad.api.dataset import build_dataset as build_dataset
     from heptad.api.dataset import export_dataset as export_dataset
@@ -27,9 +29,7 @@ if TYPE_CHECKING:
     from heptad.api.exporting import export as export
     from heptad.api.finding import find as find
     from heptad.api.forms import Choices as Choices
-    from heptad.api.forms import ControlList as ControlList
     from heptad.api.forms import choices as choices
-    from heptad.api.forms import read_controls as read_controls
     from heptad.api.gaps import Gap as Gap
     from heptad.api.gaps import gap as gap
     from heptad.api.history import RunSummary as RunSummary
@@ -74,7 +74,7 @@ if TYPE_CHECKING:
     from heptad.rdf.results import QueryResult as QueryResult
 
 _MODULES = {
-    "api.assessing": ["Assessment", "assess"],
+    "api.assessing": ["Assessment", "ControlList", "assess", "read_controls"],
     "api.dataset": ["DatasetBuild", "build_dataset", "export_dataset", "load_statements"],
     "api.describing": ["Maid", "dataset_stats", "maid"],
     "api.evaluating": ["Evaluation", "evaluate"],
@@ -82,7 +82,7 @@ _MODULES = {
     "api.exporting": ["export"],
     "api.finding": ["find"],
     "api.gaps": ["Gap", "gap"],
-    "api.forms": ["Choices", "ControlList", "choices", "read_controls"],
+    "api.forms": ["Choices", "choices"],
     "api.history": ["RunSummary", "diff_runs", "list_runs", "load_run", "replay"],
     "api.overlays": [
         "OverlayResult",

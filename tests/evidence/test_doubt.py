@@ -1,8 +1,18 @@
 """Each file says, in its own way, that backups are not in place. None may count them."""
 
+import json
+
+import openpyxl
 import pytest
 
 import heptad
+
+
+def component(prop):
+    requirement = {"control-id": "cp-9", "description": "Nightly.", "props": [prop]}
+    parts = [{"control-implementations": [{"implemented-requirements": [requirement]}]}]
+    return json.dumps({"component-definition": {"components": parts}})
+
 
 NOT_COUNTED = [
     ("a.csv", "Control,Status,Updated Status\nCP-9,Implemented,Not implemented"),
@@ -27,8 +37,19 @@ NOT_COUNTED = [
     ("a.md", "# Planned\n## Automated\n- CP-9"),
     ("a.json", '{"status": "planned", "controls": ["CP-9"]}'),
     ("a.json", '[{"id": "CP-9", "status": "done", "assessment": {"result": "failed"}}]'),
+    ("a.yaml", "- AT-2\n- CP-9 # not implemented"),
+    ("a.yaml", "controls:\n  - id: CP-9\n    status: done  # not yet, really"),
+    ("a.csv", "Control,Enhancement,Status\nCP-9,Cryptographic Protection,Implemented"),
+    ("a.csv", "Control,Enhancement,Status\nCP-9,Encrypted copies,Implemented"),
+    ("a.csv", "Control,Enhancement,Status\nCP-9,(8) Encrypted copies,Implemented"),
+    ("a.csv", "Control,Title,Status\nCP-9,System Backup | Cryptographic Protection,Implemented"),
+    ("a.csv", "Control,% Complete\nAT-2,100\nCP-9,1"),
+    ("a.csv", "Control,Status\nCP-9,Yes - partial"),
+    ("a.json", component({"name": "status", "value": "planned"})),
 ]
 REFUSED = [
+    ("a.csv", ",Target\nControl,Status\nCP-9,Implemented"),
+    ("a.yaml", "# Controls we need\n- CP-9"),
     ("a.csv", "Control,Control Implemented?\nAT-2,Yes\nCP-9,No"),
     ("a.csv", "Control,Maturity Level\nCP-9,0"),
     ("a.csv", "Control,Description\nCP-9,Not implemented yet - planned for Q3"),
@@ -45,6 +66,18 @@ TRAINING_ALONE = [
     ("a.csv", "Check ID,Control,Status\n1,AT-2,Implemented\n2,CP-9,Planned"),
     ("a.yaml", "- AT-2: implemented\n- CP-9: planned"),
     ("a.json", '{"controls": "AT-2"}'),
+    ("a.json", '{"AT-2": "implemented", "CP-9": "planned"}'),
+    ("a.json", '{"implemented": ["AT-2"], "not_implemented": ["CP-9"], "partial": []}'),
+    ("a.yaml", "# Do not edit\n- AT-2  # yearly\n# Planned\n- CP-9\n# - IR-4"),
+    ("a.txt", "Implemented: AT-2\nPlanned: CP-9, IR-4"),
+    ("a.csv", "Control,% Complete\nAT-2,100\nCP-9,60"),
+    ("a.csv", "Control,Percent complete\nAT-2,1\nCP-9,0.6"),
+    ("a.csv", "Control,Status\nAT-2,🟢 Implemented\nCP-9,🟡 Planned\nIR-4,🔴"),
+    ("a.csv", "Control,Status\nAT-2,Yes - implemented\nCP-9,No - next year"),
+    ("a.csv", "Control,Compliance Status\nAT-2,C\nCP-9,NC\nAC-18,NA"),
+    ("a.csv", "Control,Status\nAT-2,Implemented\nCP-9,Planned\nTotal,2"),
+    ("a.csv", "Control,Enhancement,Status\nAT-2,N/A,Implemented"),
+    ("a.csv", "Target system: web\nControl,Status\nAT-2,Implemented"),
 ]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -69,3 +102,60 @@ def test_what_may_be_a_status_is_asked_about(tmp_path, name, text):
 @pytest.mark.parametrize(("name", "text"), TRAINING_ALONE)
 def test_what_is_in_place_beside_it_still_counts(tmp_path, name, text):
     assert in_place(tmp_path, name, text) == {"AT-2"}
+
+
+def book(path, sheets, number_format="General"):
+    workbook = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in [("Control", "Status"), *rows]:
+            sheet.append(row)
+            sheet.cell(sheet.max_row, 2).number_format = number_format
+    workbook.save(path)
+    return path
+
+
+def statuses(path, **options):
+    return {each.id: each.status for each in heptad.assess(path, **options).controls}
+
+
+def test_a_sheet_of_aims_is_not_what_is_in_place(tmp_path):
+    aims = {"Target State": [("CP-9", "Implemented")]}
+    both = book(tmp_path / "both.xlsx", {"Current": [("AT-2", "Implemented")], **aims})
+    assert statuses(both) == {"AT-2": "implemented"}
+    assert "'Target State'" in " ".join(heptad.assess(both).notes)
+    alone = book(tmp_path / "alone.xlsx", aims)
+    with pytest.raises(heptad.InputError, match="what is aimed at"):
+        statuses(alone)
+    assert statuses(alone, column={"status": "Status"}) == {"CP-9": "implemented"}
+
+
+def test_a_cell_that_shows_a_percentage_is_read_as_it_shows(tmp_path):
+    rows = [("AT-2", 1), ("CP-9", 0.6), ("IR-4", 0.01)]
+    found = statuses(book(tmp_path / "a.xlsx", {"Controls": rows}, "0%"))
+    assert found == {"AT-2": "implemented", "CP-9": "partial", "IR-4": "missing"}
+
+
+def test_an_enhancement_is_known_by_its_title(tmp_path):
+    text = "Control,Enhancement,Status\nCP-9,,Implemented\nCP-9,Cryptographic protection,Done"
+    assert in_place(tmp_path, "a.csv", text) == {"CP-9", "CP-9(8)"}
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("- [x] AT-2\n- [ ] CP-9", ("AT-2",)),
+        ("AT-2 yes\nCP-9 no", ("AT-2",)),
+        ("- [ ] AT-2\n- [ ] CP-9", ("AT-2", "CP-9")),
+        ("AT-2 done\nCP-9 planned", ("AT-2", "CP-9")),
+    ],
+)
+def test_a_line_that_is_marked_no_is_not_excluded(tmp_path, text, meant):
+    (tmp_path / "a.md").write_text(text)
+    assert heptad.recommend("C=0.1", exclude=tmp_path / "a.md").request.exclude == meant
+
+
+def test_words_that_fit_no_control_get_no_guess():
+    with pytest.raises(heptad.InputError) as refusal:
+        heptad.assess("quarterly banana review")
+    assert "Did you mean" not in str(refusal.value)

@@ -1,16 +1,18 @@
-"""What some files say of each control, without planning."""
+"""What some files say, without planning."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from heptad.api.storage import Storage, WorkspacePath
-from heptad.core.findings import ControlFinding, ControlStatus, weigh
+from heptad.core.findings import IMPLEMENTED, ControlFinding, ControlStatus, weigh
 from heptad.core.plan import json_values
 from heptad.core.request import OPTIONS
 from heptad.files.layout import Layout
+from heptad.files.reading import InputFile
 from heptad.inputs.control_lists import read_in_place
 from heptad.inputs.names_or_files import Given, Item
+from heptad.inputs.request import read_request
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,16 @@ class Assessment:
     def to_dict(self) -> dict[str, Any]:
         """What `heptad assess --format json` prints."""
         return dict(json_values(self))
+
+
+@dataclass(frozen=True)
+class ControlList:
+    """The base controls that are in place, and notes on how the list was read."""
+
+    controls: tuple[str, ...]
+    notes: tuple[str, ...]
+    enhancements: tuple[str, ...] = ()
+    """Those in place. Only the risk model counts them."""
 
 
 def assess(
@@ -49,3 +61,32 @@ def assess(
     by_file = weigh(replace(f, source=each.name) for each in found.readings for f in each.findings)
     titles = {name: storage.knowledge.names.titles[name] for name in by_file}
     return Assessment(tuple(by_file.values()), tuple(found.notes), found.findings, titles)
+
+
+def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlList:
+    """Read what `recommend` would take as `have`.
+
+    >>> read_controls("ac-02, SI-4 planned").controls
+    ('AC-2',)
+    """
+    knowledge = Storage(workspace).knowledge
+    in_place = read_in_place(have, knowledge, Layout())
+    _, notes = in_place.for_request(knowledge, is_risk=True)
+    whole = [name for name, each in in_place.statuses.items() if each.status == IMPLEMENTED]
+    bases = tuple(name for name in whole if name in knowledge.catalogue.positions)
+    return ControlList(bases, tuple(notes), tuple(name for name in whole if name not in bases))
+
+
+def read_option(
+    option: str, file: InputFile, model: str, workspace: WorkspacePath
+) -> dict[str, Any]:
+    """What a file comes to as `include`, `exclude`, `against` or `cost`, in plain values."""
+    given = {option: file, "model": model, "requirements": "C=1"}
+    request = read_request(given, Storage(workspace).knowledge)
+    value = request.value_of(option)
+    if option == "against":
+        value = [i for o in value for i in (o.techniques if o.kind == "layer" else [o.id])]
+    elif option == "cost":
+        default = {} if request.default_cost is None else {"default": request.default_cost}
+        value = json_values(request.prices or request.costs | default)
+    return {"value": value, "notes": request.notes}

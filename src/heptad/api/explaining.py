@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from heptad.api.recommendation import RunReference, find_run
+from heptad.api.recommendation import RunReference, run_if_any
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.control_ids import match_control_id
 from heptad.core.findings import ControlFinding
@@ -124,7 +124,7 @@ def explain(
 ) -> Explanation:
     """Explain a control from a run's graph and the knowledge that the run used."""
     storage = Storage(workspace, endpoint)
-    found = find_run(storage, run) if run is not None or storage.run_ids() else None
+    found = run_if_any(storage, run)
     knowledge = found.knowledge if found else storage.knowledge
     context = Context(knowledge.names, "control", finder=lambda: knowledge.manual.finder)
     if match_control_id(control) is None:

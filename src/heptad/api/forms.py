@@ -1,25 +1,18 @@
 """What a program needs to build a form for `recommend`."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from heptad.api.querying import Question, queries
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.catalogue import Catalogue, Preset
-from heptad.core.findings import IMPLEMENTED
 from heptad.core.guidance import Framework
-from heptad.core.plan import COST_UNITS, FIRST_STEPS, json_values
+from heptad.core.plan import COST_UNITS, FIRST_STEPS
 from heptad.core.questionnaire import QUESTIONNAIRE, PlainQuestion
 from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS
 from heptad.exports.risk_wording import ESTIMATES, LOSS_KEY
 from heptad.exports.schedule import HORIZONS, USUAL_PACE
 from heptad.exports.wording import BEST_EXPLORED, OPEN_CAUSES, SOFT_STANDINGS
-from heptad.files.layout import Layout
-from heptad.files.reading import InputFile
-from heptad.inputs.control_lists import read_in_place
-from heptad.inputs.names_or_files import Given
-from heptad.inputs.request import read_request
 from heptad.rdf.vocabulary import HEP
 
 _MAIN_SHARE = 0.25
@@ -112,16 +105,6 @@ class Choices:
     """The plain name of every control and enhancement."""
 
 
-@dataclass(frozen=True)
-class ControlList:
-    """The base controls that are in place, and notes on how the list was read."""
-
-    controls: tuple[str, ...]
-    notes: tuple[str, ...]
-    enhancements: tuple[str, ...] = ()
-    """Those in place. Only the risk model counts them."""
-
-
 def choices(*, workspace: WorkspacePath = None) -> Choices:
     """From the present knowledge."""
     knowledge = Storage(workspace).knowledge
@@ -147,35 +130,6 @@ def choices(*, workspace: WorkspacePath = None) -> Choices:
             for name, each in OPTIONS.items()
         ),
     )
-
-
-def read_controls(have: Given, *, workspace: WorkspacePath = None) -> ControlList:
-    """Read what `recommend` would take as `have`.
-
-    >>> read_controls("ac-02, SI-4 planned").controls
-    ('AC-2',)
-    """
-    knowledge = Storage(workspace).knowledge
-    in_place = read_in_place(have, knowledge, Layout())
-    _, notes = in_place.for_request(knowledge, is_risk=True)
-    whole = [name for name, each in in_place.statuses.items() if each.status == IMPLEMENTED]
-    bases = tuple(name for name in whole if name in knowledge.catalogue.positions)
-    return ControlList(bases, tuple(notes), tuple(name for name in whole if name not in bases))
-
-
-def read_option(
-    option: str, file: InputFile, model: str, workspace: WorkspacePath
-) -> dict[str, Any]:
-    """What a file comes to as `include`, `exclude`, `against` or `cost`, in plain values."""
-    given = {option: file, "model": model, "requirements": "C=1"}
-    request = read_request(given, Storage(workspace).knowledge)
-    value = request.value_of(option)
-    if option == "against":
-        value = [i for o in value for i in (o.techniques if o.kind == "layer" else [o.id])]
-    elif option == "cost":
-        default = {} if request.default_cost is None else {"default": request.default_cost}
-        value = json_values(request.prices or request.costs | default)
-    return {"value": value, "notes": request.notes}
 
 
 def _controls(catalogue: Catalogue) -> tuple[ControlChoice, ...]:

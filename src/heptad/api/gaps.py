@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from heptad.api.recommendation import RunReference, find_run
+from heptad.api.recommendation import RunReference, run_if_any
 from heptad.api.storage import Storage, WorkspacePath
 from heptad.core.findings import IMPLEMENTED
 from heptad.core.guidance import FrameworkItem
@@ -76,7 +76,7 @@ def gap(
     """
     storage = Storage(workspace, endpoint)
     asked = storage.knowledge.manual.framework(framework)
-    found = find_run(storage, run) if run is not None or storage.run_ids() else None
+    found = run_if_any(storage, run)
     held: set[str] = set()
     planned: set[str] = set()
     if found:

@@ -82,3 +82,8 @@ def recommendation_of(run: Run, plan: Plan | None = None) -> Recommendation:
 def find_run(storage: Storage, reference: RunReference) -> Run:
     """The run that a caller means."""
     return reference._run if isinstance(reference, Recommendation) else storage.runs.run(reference)
+
+
+def run_if_any(storage: Storage, reference: RunReference) -> Run | None:
+    """The same, for a question that has an answer where no run is saved."""
+    return find_run(storage, reference) if reference is not None or storage.run_ids() else None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 _DASH = "[-\u2010-\u2015\u2212]"
+_WHOLE = re.compile(r"[A-Za-z]+\W?_?\d+(?: ?\(\d+\)|[._-]\d+)?")
 
 
 class IdGuesser:
@@ -16,6 +17,10 @@ class IdGuesser:
     def starts(self, text: str) -> list[int]:
         """Every place where an id may begin."""
         return [found.start() for found in self._start.finditer(text)]
+
+    def found(self, text: str) -> list[str]:
+        """What stands at each of those places."""
+        return [found[0] for at in self.starts(text) if (found := _WHOLE.match(text, at))]
 
     def begins(self, text: str) -> bool:
         """Whether text begins as ids are usually written, unlike "Dec-2026" and "Tier - 1"."""

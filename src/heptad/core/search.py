@@ -68,8 +68,8 @@ class Finder:
                 for stem in stems(text := " ".join(texts)) + stems(text.replace("-", "")):
                     self._stems[stem][name] = weight
 
-    def search(self, text: str) -> list[str]:
-        """Best first. A control must have every word, unless none has."""
+    def search(self, text: str, *, is_strict: bool = False) -> list[str]:
+        """Best first. A control must have every word, unless none has and that is allowed."""
         control = match_control_id(text.strip())
         if control and str(control) in self._entries:
             related = (name for name in self._entries if name.startswith(f"{control}("))
@@ -81,7 +81,7 @@ class Finder:
                 scores.update({n: max(scores[n], weight * part) for n in index[key]})
         complete = {n for each in by_word[:1] for n in each if all(n in other for other in by_word)}
         strong = {n for each in by_word for n, weight in each.items() if weight >= _IN_WORDS}
-        for name in complete or (() if scores else strong):
+        for name in complete or (() if scores or is_strict else strong):
             scores[name] += sum(each.get(name, 0) for each in by_word) / len(by_word)
         return sorted(
             scores,
@@ -100,7 +100,8 @@ class Finder:
 
     def candidates(self, text: str) -> list[str]:
         """The best few, each with its name."""
-        return [f"{name} ({self._entries[name].guide.name})" for name in self.search(text)[:5]]
+        found = self.search(text, is_strict=True)[:5]
+        return [f"{name} ({self._entries[name].guide.name})" for name in found]
 
     def _matches(self, stem: str, index: Mapping[str, dict[str, float]]) -> dict[str, float]:
         found: dict[str, float] = {}

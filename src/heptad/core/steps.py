@@ -3,6 +3,7 @@
 Every loss here is a share of the modelled loss with no control at all.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from heptad.core.guidance import Check, Guide
@@ -46,6 +47,12 @@ class Step:
     """By the lowest and the highest of the three labellings."""
     stops_range: tuple[float, float] = (0, 0)
     """The same, of the share of cases that it stops at its main event."""
+
+
+def totals(steps: Sequence[Step]) -> tuple[float, float, float]:
+    """Their days, dollars and loss cut."""
+    days, dollars = sum(each.days for each in steps), sum(each.dollars for each in steps)
+    return days, dollars, sum(each.loss_cut for each in steps)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,15 @@ from heptad.core.control_ids import ControlId
 from heptad.core.findings import IMPLEMENTED, PARTIAL
 from heptad.core.names import ControlNames
 from heptad.core.text import listing
-from heptad.evidence.statuses import NAMED, NOT_APPLICABLE, UNSTATED, VERDICT_OF, WEAKNESS
+from heptad.evidence.statuses import (
+    NAMED,
+    NOT_APPLICABLE,
+    UNSTATED,
+    VERDICT_OF,
+    WEAKNESS,
+    casts_doubt,
+    worded_status,
+)
 
 IN_PARTS = "named only by some parts of their statements"
 
@@ -32,6 +40,20 @@ class Settled:
     cause: str
     """In the list's own terms, such as "planned"."""
     date: str | None
+
+
+def with_status(claims: list[Claim], statuses: list[str]) -> list[Claim]:
+    """What is said beside an id stands together with what its row says."""
+    stated = [Claim(each.control, status) for each in claims for status in statuses]
+    return stated + [each for each in claims if each.status != NAMED or not statuses]
+
+
+def with_remark(claims: list[Claim], remark: str) -> list[Claim]:
+    """What follows a # can lower a status, and never raises one."""
+    status = worded_status(remark)
+    if status is None and casts_doubt(remark):
+        status = "in doubt by a remark"
+    return with_status(claims, [status]) if status and status != IMPLEMENTED else claims
 
 
 def with_bare_ids_read(claims: list[Claim], notes: list[str]) -> list[Claim]:

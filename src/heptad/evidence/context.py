@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from heptad.core.control_ids import ControlId, match_control_id
 from heptad.core.errors import InputError, quoted
 from heptad.core.names import ControlNames
 from heptad.core.search import Finder
 from heptad.core.text import listing
+from heptad.files.headers import header_key
 from heptad.files.layout import Layout
 
 HAVE = "have"
@@ -24,6 +26,13 @@ class Context:
     """Builds the index of plain names, which few inputs need."""
     notes: list[str] = field(default_factory=list)
     _unknown: dict[str, None] = field(default_factory=dict)
+
+    @cached_property
+    def enhancements(self) -> dict[tuple[str, str], str]:
+        """Each by its base control and the key of its title, unless that is the base's too."""
+        titles = {name: header_key(title) for name, title in self.names.titles.items()}
+        bases = {name: name.partition("(")[0] for name in titles if "(" in name}
+        return {(b, titles[n]): n for n, b in bases.items() if titles[n] != titles.get(b)}
 
     def if_known(self, text: str) -> ControlId | None:
         """In a file from elsewhere, an id that the catalogue lacks is only worth a note."""

@@ -10,10 +10,11 @@ from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
 from heptad.core.findings import IMPLEMENTED
 from heptad.evidence.claims import Claim
+from heptad.evidence.comments import with_comments
 from heptad.evidence.context import Context
 from heptad.evidence.dates import day_of
 from heptad.evidence.headings import Headings, heading_status
-from heptad.evidence.listed import LIST_KEYS, listed_claims
+from heptad.evidence.listed import LIST_KEYS, is_keyed, listed_claims
 from heptad.evidence.oscal import MODELS
 from heptad.evidence.oscal.from_xml import as_json
 from heptad.evidence.scans import asff, checklists, clouds, hdf, prowler, scuba, xccdf
@@ -115,20 +116,29 @@ def _document(file: InputFile, context: Context) -> Content:
             return read(document)
     if field(document, "Findings") == [] and "controls" not in document:
         return asff.read_asff([])
-    document = with_plain_keys(file.name, document)
-    if isinstance(document, list):
-        return [listed_claims(file, document, context)]
+    if (claims := _listed(file, document, context)) is not None:
+        is_yaml = file.suffix in (".yaml", ".yml")
+        return [with_comments(file, claims, context) if is_yaml else claims]
+    for model in (model for model in MODELS if model in document):
+        return _oscal(file, model, document[model], context)
+    raise _not_known(file)
+
+
+def _listed(file: InputFile, document: Any, context: Context) -> list[Claim] | None:
+    """None for a document that is no list of controls. Its keys are made plain on the way."""
+    if isinstance(document, dict) and is_keyed(document):
+        return listed_claims(file, document, context)
+    if isinstance(with_plain_keys(file.name, document), list):
+        return listed_claims(file, document, context)
     if {"knowledge", "coverage", "controls"} <= document.keys():  # A plan of our own.
-        return [listed_claims(file, [each["id"] for each in document["controls"]], context)]
+        return listed_claims(file, [each["id"] for each in document["controls"]], context)
     for key in (key for key in LIST_KEYS if key in document):
         headings = Headings(context, has_statuses=True)
         for said in (document.get(name) for name in ("title", "name", "status")):
             if isinstance(said, str) and heading_status(said) != IMPLEMENTED:
                 headings.meet(said, file.name)
-        return [headings.applied(listed_claims(file, document[key], context))]
-    for model in (model for model in MODELS if model in document):
-        return _oscal(file, model, document[model], context)
-    raise _not_known(file)
+        return headings.applied(listed_claims(file, document[key], context))
+    return None
 
 
 def _xml(file: InputFile, context: Context) -> Content:

@@ -5,8 +5,9 @@ from typing import Any
 
 from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
-from heptad.evidence.claims import Claim
+from heptad.evidence.claims import Claim, with_status
 from heptad.evidence.context import Context
+from heptad.evidence.headings import heading_status
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.choosing import COLUMNS, claims_of
 from heptad.evidence.sheets.columns import Sheet
@@ -19,10 +20,23 @@ from heptad.files.tables import table_of
 LIST_KEYS = ("controls", "satisfies")
 
 
+def is_keyed(entries: dict[str, Any]) -> bool:
+    """Whether a mapping leads from ids to statuses, or from statuses to ids."""
+    return bool(entries) and (all(map(match_control_id, entries)) or _is_by_status(entries))
+
+
+def _is_by_status(entries: dict[str, Any]) -> bool:
+    return all(heading_status(key) and not isinstance(ids, dict) for key, ids in entries.items())
+
+
 def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim]:
-    """Each entry is an id, or has keys. A mapping leads from ids to statuses."""
+    """Each entry is an id, or has keys. Or they are a mapping, as in `is_keyed`."""
     if isinstance(entries, str):
         entries = [entries]
+    if isinstance(entries, dict) and _is_by_status(entries):
+        groups = ((str(heading_status(key)), ids) for key, ids in entries.items() if ids)
+        lists = (with_status(listed_claims(file, ids, context), [said]) for said, ids in groups)
+        return [claim for each in lists for claim in each]
     if isinstance(entries, dict):
         entries = [
             {"control": control} | (said if isinstance(said, dict) else {"status": said})

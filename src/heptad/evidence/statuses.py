@@ -1,6 +1,7 @@
 """The words and marks that say whether a control is in place."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 from heptad.core import findings
@@ -28,6 +29,8 @@ VERDICT_OF = {
 
 TICKS, CROSSES = "✓✔✅☑", "✗✘✕✖❌☐"
 _MARKS = dict.fromkeys(TICKS, IMPLEMENTED) | dict.fromkeys(CROSSES, NOT_IMPLEMENTED)
+_LIGHTS = {"🟢": IMPLEMENTED, "🟡": PARTIAL, "🟠": PARTIAL, "🔴": NOT_IMPLEMENTED}
+_LETTERS = {"c": "compliant", "nc": "non-compliant"}
 _WORDS = {
     IMPLEMENTED: f"""{" ".join(YES)} fullyimplemented inplace alreadyinplace done complete completed
         inherited pass passed satisfied compliant fullycompliant met effective active automated
@@ -50,8 +53,10 @@ _STATUSES = {
     for word in (header_key(status), *words.split())
 }
 _PERCENT = re.compile(r"(100|\d\d?)(?:[.,]\d+)? ?%")
+_NUMBER = re.compile(r"[0-9]{1,3}([.,][0-9]+)?")
 _DOUBT = re.compile(
-    r"\b(not?|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*|deficien\w+|fail\w*"
+    r"\b(not?(?! (edit|modify))|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*"
+    r"|deficien\w+|fail\w*"
     r"|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)|pending|outstanding|open"
     r"|backlog|roadmap|later|future|next|needed|wish\w*|in.progress|incomplete|soon"
     r"|exclu\w+|will|to be|unimplemented|proposed|deferred|out.of.scope|we need|n/a)\b"
@@ -76,6 +81,9 @@ def match_status(text: str) -> str | None:
         return (NOT_IMPLEMENTED, PARTIAL, IMPLEMENTED)[int(found[1]) // 50]
     words, mark = header_key(text), marks_in(text)
     said = {_STATUSES.get(words)} if words else set()
+    if mark in _LIGHTS:  # Teams differ on the colour of what is planned.
+        agrees = (_LIGHTS[mark] == IMPLEMENTED) == (IMPLEMENTED in said)
+        return (said.pop() if agrees else None) if words else _LIGHTS[mark]
     if mark := mark.strip("[]") if words else mark:
         said.add(NOT_IMPLEMENTED if mark == "[]" else _MARKS.get(mark))
     return said.pop() if len(said) == 1 else None
@@ -93,13 +101,39 @@ def is_blank(text: str) -> bool:
 
 def parse_status(text: str, place: str) -> str:
     """A status; an empty one is kept apart, since it promises nothing."""
-    status = UNSTATED if is_blank(text) else match_status(text) or shortfall(text)
+    status = UNSTATED if is_blank(text) else match_status(text) or _in_parts(text)
     if status is None:
         raise InputError(
             f"{place}: {quoted(text)} is not a status. "
             "Use implemented, partial, planned, not implemented or not applicable."
         )
     return status
+
+
+def _in_parts(text: str) -> str | None:
+    """As in "No - next year" and "Yes - partial". Any other remark may take back a yes."""
+    first, *rest = map(match_status, _BEFORE_A_REMARK.split(text))
+    if first == IMPLEMENTED:
+        return rest[0] if len(set(rest)) == 1 else None
+    return first
+
+
+def spelling_of(header: str, cells: list[str]) -> Callable[[str], str]:
+    """How to spell out the cells of a column: percentages, eMASS's letters, or ticks and crosses.
+
+    >>> spelling_of("% done", ["100", "1"])("1"), spelling_of("Result", ["C", "NC"])("C")
+    ('1%', 'compliant')
+    """
+    ticked = any(map(has_tick, cells))
+    numbers = [float(cell.replace(",", ".")) for cell in cells if _NUMBER.fullmatch(cell)]
+    if numbers and re.search("%|per ?cent", header, re.IGNORECASE):
+        scale = 100 if max(numbers) <= 1 else 1
+        return lambda cell: (
+            f"{scale * float(cell.replace(',', '.')):g}%" if _NUMBER.fullmatch(cell) else cell
+        )
+    if "complian" in header.lower() or "NC" in cells:
+        return lambda cell: _LETTERS.get(cell.lower(), crossed(cell) if ticked else cell)
+    return crossed if ticked else str
 
 
 def shortfall(text: str) -> str | None:

@@ -11,6 +11,7 @@ from heptad.core import text
 from heptad.core.budgets import spoken_budget
 from heptad.core.dimensions import spoken
 from heptad.core.plan import CAVEAT, FIRST_STEPS
+from heptad.core.steps import totals
 from heptad.exports import risk_wording, wording
 from heptad.exports.radar import run_radar
 from heptad.exports.schedule import Task, Timing, schedule
@@ -73,9 +74,7 @@ def _phases(tasks: list[Task]) -> Iterator[_Phase]:
     whole, worked = sum(task.step.days for task in tasks) or 1, 0.0
     for name, group in groupby(tasks, key=lambda task: task.horizon):
         some = list(group)
-        days, dollars, cut = (
-            sum(getattr(task.step, key) for task in some) for key in ("days", "dollars", "loss_cut")
-        )
+        days, dollars, cut = totals([task.step for task in some])
         begins, lasts = (round(100 * each / whole, 1) for each in (worked, days))
         yield _Phase(name, some, text.price(days, dollars), cut, begins, lasts)
         worked += days

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from heptad.core.budgets import spoken_budget
 from heptad.core.guidance import Check
 from heptad.core.plan import FIRST_STEPS, Plan
-from heptad.core.steps import Risk, ScenarioLoss, Step
+from heptad.core.steps import Risk, ScenarioLoss, Step, totals
 from heptad.core.text import amount, counted, estimate, listing, percent, price
 
 ESTIMATES = (
@@ -60,17 +60,19 @@ def organisation(plan: Plan) -> str:
     return f"{sentence}, with most weight on {feared}." if feared else f"{sentence}."
 
 
+def requirements_met(plan: Plan) -> str:
+    """The object of "The plan meets"."""
+    wanted = sum(value > 0 for value in plan.requirements.values())
+    some = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
+    return some if plan.unmet else "every requirement"
+
+
 def verdict(plan: Plan, risk: Risk) -> str:
     """What is met, and what is not claimed."""
-    wanted = sum(value > 0 for value in plan.requirements.values())
     limit = f"All the controls on offer together would cut {share_of_loss(risk.loss_cut_limit)}."
-    if not wanted:
+    if not any(plan.requirements.values()):
         return f"You set no requirement. {limit}"
-    met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
-    return (
-        f"The plan meets {met if plan.unmet else 'every requirement'}, and is not proved cheapest. "
-        f"{limit}"
-    )
+    return f"The plan meets {requirements_met(plan)}, and is not proved cheapest. {limit}"
 
 
 def obligation(plan: Plan) -> str | None:
@@ -99,9 +101,7 @@ def left_of_framework(plan: Plan) -> list[str]:
 def first_steps(plan: Plan) -> str:
     """What the place to start does."""
     first = plan.steps[:FIRST_STEPS]
-    days, dollars, cut = (
-        sum(getattr(s, key) for s in first) for key in ("days", "dollars", "loss_cut")
-    )
+    days, dollars, cut = totals(first)
     these = "This one cuts" if len(first) == 1 else f"These {len(first)} cut"
     return f"{these} {share_of_loss(cut)} of the modelled loss, for about {price(days, dollars)}."
 

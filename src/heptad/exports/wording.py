@@ -105,11 +105,7 @@ def headline(plan: Plan) -> str:
     """What the plan achieves, and what is proved of it."""
     if plan.risk:
         return risk_wording.headline(plan, plan.risk)
-    request, count = plan.request, len(plan.controls)
-    wanted = sum(value > 0 for value in plan.requirements.values())
-    met = "every requirement"
-    if plan.unmet:
-        met = f"{wanted - len(plan.unmet)} of the {counted(wanted, 'requirement')}"
+    request, count, met = plan.request, len(plan.controls), risk_wording.requirements_met(plan)
     if not count:
         if plan.objective == Objective.LEAST_COST or not plan.unmet:
             return f"There is nothing to add: what is in place meets {met}."

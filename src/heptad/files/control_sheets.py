@@ -1,33 +1,26 @@
 """What all sheets with a row for each control share, whether of statuses, costs or DS8."""
 
 import re
-from collections.abc import Iterator
 
 from heptad.core.errors import quoted
 from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import listing
+from heptad.files.headers import header_key
 from heptad.files.rows import Row
 from heptad.files.tables import Table
 
 CONTROL_HEADERS = (
     *("nist control", "nist id", "800-53 control", "control id", "control identifier"),
     *("control number", "control", "controls", "control ref", "control acronym"),
-    *(
-        "security control number",
-        "control key",
-        "custom field controls",
-        "id",
-        "identifier",
-        "ref id",
-    ),
+    *("security control number", "control key", "custom field controls"),
+    *("id", "identifier", "ref id"),
 )
 
 
 def control_rows(table: Table) -> tuple[list[Row], list[str]]:
     """The rows without subheadings and remarks, and a note on all else that is passed over."""
     rows = [row for row in table.rows if not row["control"].startswith("#")]
-    subheadings = [row for row in rows if _is_subheading(row, table)]
-    notes = [f"{table.place}: {note}" for note in _passed_over(table, subheadings)]
+    notes = passed_over(table, [row.sole_text for row in rows if _is_subheading(row, table)])
     if struck := [row["control"] for row in rows if row.look.struck]:
         notes.append(f"{table.place}: not read, being struck through: {listing(struck, most=8)}.")
     kept = [row for row in rows if not (_is_subheading(row, table) or row.look.struck)]
@@ -45,10 +38,17 @@ def is_only_words(row: Row) -> bool:
     return is_words and not looks_like_control(row.sole_text)
 
 
-def _passed_over(table: Table, subheadings: list[Row]) -> Iterator[str]:
-    if above := [quoted(line) for line in table.preamble if looks_like_control(line)]:
-        yield f"not read, being above the header: {listing(above, most=3)}."
-    if subheadings:
-        yield f"read as subheadings: {listing((quoted(r.sole_text) for r in subheadings), most=3)}."
-    if table.other_sheets:
-        yield f"only this sheet is read, and not {listing(table.other_sheets, most=3)}."
+def is_total(text: str) -> bool:
+    """Whether a cell in the column of controls marks a row of sums."""
+    return header_key(text) in ("total", "totals", "subtotal", "grandtotal")
+
+
+def passed_over(table: Table, subheadings: list[str]) -> list[str]:
+    """Notes on what a table has beside its rows of controls."""
+    above = [line for line in table.preamble if looks_like_control(line)]
+    said = {
+        "not read, being above the header:": list(map(quoted, above)),
+        "read as subheadings:": list(map(quoted, subheadings)),
+        "only this sheet is read, and not": list(table.other_sheets),
+    }
+    return [f"{table.place}: {what} {listing(some, 3)}." for what, some in said.items() if some]

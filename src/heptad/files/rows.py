@@ -33,6 +33,15 @@ class Row:
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
 
+    def at(self, position: int) -> str:
+        """A cell by its position. Empty beyond the end of the row."""
+        place = f"{self.place}, column {position + 1}"
+        return cell_value(place, self.line[position]) if position < len(self.line) else ""
+
+    def items(self, column: str) -> list[str]:
+        """The cell as a list. AC-2 (1) is one item."""
+        return list(filter(None, re.split(r"[,;|\s]+(?!\()", self[column])))
+
     def number(self, column: str) -> float:
         """The cell as a number."""
         place = f"{self.place}, column {column}"

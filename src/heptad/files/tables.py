@@ -70,6 +70,14 @@ def read_table(
     return table_of(grid, header, tuple(others))
 
 
+def find_table(file: InputFile, columns: Columns, required: Collection[str]) -> Table | None:
+    """The same, or None where no row names the required columns."""
+    try:
+        return read_table(file, columns, required)
+    except HeaderNotFoundError:
+        return None
+
+
 def read_tables(
     file: InputFile, columns: Columns, required: Collection[str], layout: Layout
 ) -> tuple[list[Table], list[Grid]]:
@@ -131,12 +139,7 @@ def _as_named(header: Header, roles: Iterable[str], layout: Layout) -> Header:
 
 def table_unless_list(file: InputFile, columns: Columns, required: Collection[str]) -> Table | None:
     """None for text without such a header, which may be a plain list. A workbook never is."""
-    try:
-        return read_table(file, columns, required)
-    except HeaderNotFoundError:
-        if file.is_workbook:
-            raise
-        return None
+    return (read_table if file.is_workbook else find_table)(file, columns, required)
 
 
 class _Splits:

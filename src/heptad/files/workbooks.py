@@ -75,7 +75,7 @@ def _grid(
 
     def rows() -> Iterator[Line]:
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            texts = [_cell_text(cell.value) for cell in cells]
+            texts = list(map(_cell_text, cells))
             looks.note(number, compress(cells, texts))
             yield number, texts
 
@@ -119,7 +119,10 @@ def _column(letters: bytes) -> int:
     return column_index_from_string(letters.decode()) - 1
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if type(value) in (int, float) and cell.number_format.endswith("%"):
+        return f"{100 * value:.15g}%"
     if type(value) is float:
         # A fourth decimal keeps 1.125 from being taken for a whole number with a thousands mark.
         return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", f"{value:.15g}")

@@ -10,7 +10,7 @@ from heptad.core.numbers import parse_amount
 from heptad.core.request import OPTIONS, Price
 from heptad.core.settings import LARGEST_COST
 from heptad.core.text import listing
-from heptad.files.control_sheets import CONTROL_HEADERS, control_rows
+from heptad.files.control_sheets import CONTROL_HEADERS, control_rows, is_total
 from heptad.files.headers import Columns
 from heptad.files.layout import Layout
 from heptad.files.reading import InputFile
@@ -74,7 +74,7 @@ def _by_control(
     found: dict[str, dict[str, float]] = {}
     unused: list[str] = []
     for place, text, amounts in entries:
-        if not amounts or text.lower() == "total":
+        if not amounts or is_total(text):
             unused.append(f"{text} ({'a sum' if amounts else 'no cost'})")
             continue
         for cost in (cost for cost in amounts.values() if not 0 <= cost <= LARGEST_COST):

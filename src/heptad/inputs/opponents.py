@@ -20,16 +20,8 @@ _MOST = 200
 _LONG = 20
 """A longer list of techniques is one opponent, as a layer is."""
 _HEADERS = (
-    *(
-        "opponent",
-        "opponents",
-        "technique id",
-        "attack id",
-        "mitre id",
-        "technique",
-        "techniques",
-        "id",
-    ),
+    *("opponent", "opponents", "technique id", "attack id", "mitre id"),
+    *("technique", "techniques", "id"),
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from pyoxigraph import NamedNode
 
+from heptad.core.risk_catalogue import CORE, FULL
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import threat_iri
 from heptad.knowledge.owned_nodes import assessment
@@ -20,7 +21,6 @@ SOURCE_OF = dict.fromkeys(RISK_COLUMNS, "scenario-labels") | {
     "basics": "basics-labels",
     "incidents": "vcdb",
 }
-TIERS = ("core", "full")
 _PUBLISHED_ENTRIES = {
     ("ransomware", "unpatched-system", "0.32"): "sophos",
     ("ransomware", "stolen-password", "0.23"): "sophos",
@@ -134,7 +134,7 @@ def _situation(row: Fact, out: Writer) -> None:
 
 
 def _basic(row: Fact, out: Writer) -> None:
-    caller = thing("basics" if row["tier"] in TIERS else "situation", row["tier"])
+    caller = thing("basics" if row["tier"] in (CORE, FULL) else "situation", row["tier"])
     out.about(caller, None, {HEP.callsFor: control_iri(row["control"])})
 
 

@@ -11,7 +11,7 @@ from heptad.core.errors import InputError
 from heptad.core.text import slug
 from heptad.files.control_sheets import CONTROL_HEADERS, control_rows
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.files.tables import Table, find_table
 from heptad.knowledge.crosswalks import framework_item, guidance_facts
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.snapshot import Knowledge
@@ -22,14 +22,8 @@ from heptad.sources.facts import COLUMNS, Fact
 _HEADERS = {
     "control": CONTROL_HEADERS,
     "item": (
-        "item",
-        "item id",
-        "requirement id",
-        "safeguard",
-        "criterion",
-        "criteria",
-        "clause",
-        "requirement",
+        *("item", "item id", "requirement id", "safeguard"),
+        *("criterion", "criteria", "clause", "requirement"),
     ),
     "title": ("title", "name"),
     "tier": ("tier", "level", "implementation group"),
@@ -41,14 +35,8 @@ _BETWEEN_IDS = re.compile(r"[,;|\n]+|\s+(?=[A-Za-z]{2}-\d)")
 def framework_table(file: InputFile, headers: Mapping[str, str]) -> Table | None:
     """It has a row for each link, or for each item. `headers` gives the user's own."""
     columns = _HEADERS | {name: (header,) for name, header in headers.items() if name in _HEADERS}
-    try:
-        return (
-            read_table(file, columns, ["item", "control"])
-            if headers.keys() <= _HEADERS.keys()
-            else None
-        )
-    except HeaderNotFoundError:
-        return None
+    is_ours = headers.keys() <= _HEADERS.keys()
+    return find_table(file, columns, ["item", "control"]) if is_ours else None
 
 
 def read_framework(table: Table, file: InputFile, draft: Draft, knowledge: Knowledge) -> None:
@@ -91,10 +79,10 @@ def _id(name: str) -> str:
     return slug(re.sub(r"[,;:]", " ", name))
 
 
-def guidance_table(file: InputFile) -> Table:
+def guidance_table(file: InputFile) -> Table | None:
     """In the layout of data/labels/guidance.csv."""
     columns = dict.fromkeys(COLUMNS["guidance"], ()) | {"control": CONTROL_HEADERS}
-    return read_table(file, columns, ["control", "actions"])
+    return find_table(file, columns, ["control", "actions"])
 
 
 def read_guidance(table: Table, draft: Draft) -> None:

@@ -61,17 +61,15 @@ def _names_controls(header: str) -> bool:
 def _read_table(
     file: InputFile, draft: Draft, knowledge: Knowledge, headers: Mapping[str, str], whole: bool
 ) -> bool:
-    if not (whole or headers):
-        with suppress(HeaderNotFoundError):
-            frameworks.read_guidance(frameworks.guidance_table(file), draft)
-            return True
+    if not (whole or headers) and (table := frameworks.guidance_table(file)):
+        frameworks.read_guidance(table, draft)
+        return True
     if not headers and survey.find_survey_tables(file):
         return False
-    with suppress(HeaderNotFoundError):
-        table = survey.read_category_table(file)
-        if not (headers or any(map(_names_controls, table.other_headers))):
-            survey.read_category_scores(table, draft)
-            return True
+    table = None if headers else survey.category_table(file)
+    if table and not any(map(_names_controls, table.other_headers)):
+        survey.read_category_scores(table, draft)
+        return True
     with suppress(HeaderNotFoundError):
         sheets.read_control_rows(
             sheets.read_control_table(file, headers), draft, knowledge, whole=whole

@@ -8,7 +8,7 @@ from heptad.core.errors import InputError
 from heptad.files.control_sheets import CONTROL_HEADERS
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.files.tables import Table, find_table
 from heptad.knowledge.ds8 import COLUMNS as DS8_COLUMNS
 from heptad.knowledge.risk_tables import CONVERTERS, Said
 from heptad.knowledge.snapshot import Knowledge
@@ -49,9 +49,7 @@ def find_risk_sheet(file: InputFile) -> RiskSheet | None:
     """None for any other table. Costs beside DS8's columns are part of a sheet of controls."""
     for layout, required in _REQUIRED:
         columns = {name: _SYNONYMS.get(name, ()) for name in COLUMNS[layout]}
-        try:
-            table = read_table(file, columns, required)
-        except HeaderNotFoundError:
+        if (table := find_table(file, columns, required)) is None:
             continue
         others = set(map(header_key, table.other_headers)) - {"title"}
         if layout in ("costs", "basics") and others & _OF_DS8:

@@ -27,7 +27,6 @@ _FLAGS = {
 }
 _OPTIONAL = {"priority": HEP.priority, "feature": HEP.hasFeature, "needs": HEP.needs}
 _NONE = ("", "-", "none")
-_LIST = re.compile(r"[,;|\s]+(?!\()")
 
 
 def measure_of(column: str) -> NamedNode | None:
@@ -89,8 +88,7 @@ class ControlRow:
         return bool(self.row[column] and (is_stated or self.row.flag(column)))
 
     def _list(self, column: str) -> list[str]:
-        cell = self.row[column]
-        return [] if cell.lower() in _NONE else list(filter(None, _LIST.split(cell)))
+        return [] if self.row[column].lower() in _NONE else self.row.items(column)
 
     def _threat_names(self) -> Iterator[str]:
         for part in filter(None, map(str.strip, re.split("[,;|]", self.row["threats"]))):

@@ -14,7 +14,7 @@ from heptad.files.documents import read_document
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
 from heptad.files.rows import Row
-from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.files.tables import Table, find_table
 from heptad.knowledge.applying_overlays import LINKS
 from heptad.knowledge.iris import control_iri
 from heptad.knowledge.ontology import threat_iri
@@ -57,10 +57,7 @@ _LINKS = {link.value.lower(): link for link in LINKS}
 
 def mapping_table(file: InputFile) -> Table | None:
     """The rows below the block of metadata, if the file has SSSOM's header."""
-    try:
-        return read_table(file, dict.fromkeys((*_REQUIRED, *_OPTIONAL), ()), _REQUIRED)
-    except HeaderNotFoundError:
-        return None
+    return find_table(file, dict.fromkeys((*_REQUIRED, *_OPTIONAL), ()), _REQUIRED)
 
 
 def read_mappings(

@@ -12,7 +12,7 @@ from heptad.core.errors import InputError, quoted
 from heptad.core.text import listing
 from heptad.files.headers import header_key
 from heptad.files.reading import InputFile
-from heptad.files.tables import HeaderNotFoundError, Table, read_table
+from heptad.files.tables import Table, find_table
 from heptad.knowledge.overlay import Retraction
 from heptad.knowledge.scores import DECIMALS
 from heptad.knowledge.snapshot import Knowledge
@@ -31,9 +31,9 @@ _STATISTICS = {
 _SURVEY = thing("measure", "survey")
 
 
-def read_category_table(file: InputFile) -> Table:
+def category_table(file: InputFile) -> Table | None:
     """A table like data/labels/csf-scores.csv. An overlay's standing replaces its `basis`."""
-    return read_table(file, _SCORE_COLUMNS, ["category", "score"])
+    return find_table(file, _SCORE_COLUMNS, ["category", "score"])
 
 
 def read_category_scores(table: Table, draft: Draft) -> None:
@@ -52,10 +52,8 @@ def find_survey_tables(file: InputFile) -> dict[str, Table]:
     tables = {}
     for name, more in (("categories", {"category": _CATEGORY}), ("statistics", _STATISTICS)):
         columns = {"process": _PROCESS, **more}
-        try:
-            tables[name] = read_table(file, columns, columns)
-        except HeaderNotFoundError:
-            continue
+        if table := find_table(file, columns, columns):
+            tables[name] = table
     return tables
 
 

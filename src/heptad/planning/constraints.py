@@ -54,7 +54,8 @@ class Constraints:
             if need in number
         ]
         # What a control in place needs may be chosen on its own, so having more never costs more.
-        free = self.candidates | self.forced | catalogue.flags(_direct_needs(catalogue, self.have))
+        lacking = catalogue.flags(_direct_needs(catalogue.controls, self.have))
+        free = self.candidates | self.forced | lacking
         budget = self.request.settings.budget
         return Problem(
             additive=pool.model.additive,
@@ -97,8 +98,8 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
     included = catalogue.flags(request.include)
     forced, options = included & ~have, candidates | included
     if pool.model.adds_prerequisites:
-        forced = _with_needs(catalogue, forced, unless=have)
-        options = _with_needs(catalogue, options, unless=catalogue.flags(blocked))
+        forced = with_needs(forced, catalogue.controls, catalogue.flags, unless=have)
+        options = with_needs(options, catalogue.controls, catalogue.flags, catalogue.flags(blocked))
     options = options & ~have
     costs = _costs(catalogue, request, options)
     budget = request.settings.budget
@@ -112,14 +113,20 @@ def constrain(catalogue: Catalogue, request: Request) -> Constraints:
     return Constraints(request, pool, have, blocked, candidates, forced, options, costs)
 
 
-def _direct_needs(catalogue: Catalogue, controls: Flags) -> Iterable[str]:
-    return (need for row in np.flatnonzero(controls) for need in catalogue.controls[row].needs)
+def _direct_needs(controls: Sequence[Control | Safeguard], marked: Flags) -> Iterable[str]:
+    return (need for row in np.flatnonzero(marked).tolist() for need in controls[row].needs)
 
 
-def _with_needs(catalogue: Catalogue, controls: Flags, unless: Flags) -> Flags:
-    found, new = controls.copy(), controls
+def with_needs(
+    marked: Flags,
+    controls: Sequence[Control | Safeguard],
+    flags: Callable[[Iterable[str]], Flags],
+    unless: Flags | None = None,
+) -> Flags:
+    """The marked controls and all that they need. `flags` marks ids among `controls`."""
+    found, new = marked.copy(), marked
     while new.any():
-        new = catalogue.flags(_direct_needs(catalogue, new)) & ~found & ~unless
+        new = flags(_direct_needs(controls, new)) & ~(found if unless is None else found | unless)
         found |= new
     return found
 

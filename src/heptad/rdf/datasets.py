@@ -7,6 +7,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from heptad.rdf.guard import after_prologue
 from heptad.rdf.vocabulary import PREFIXES
 
 _IRI = r"<[^<>\"{}|^`\\\s]*+>"
@@ -21,7 +22,6 @@ _FROM = re.compile(
     rf"(?P<graph>{_IRI}|[\w.-]*:(?:[\w:%.-]|\\.)*)",
     re.IGNORECASE,
 )
-_PROLOGUE = re.compile(rf"(?:\s|PREFIX\s*+[^\s:<]*+:\s*+{_IRI}|BASE\s*+{_IRI})*+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def own_dataset(text: str) -> tuple[str, Dataset]:
     """A valid query without its FROM clauses, and the dataset that they name."""
     code = code_of(text)
     clauses = [found for found in _FROM.finditer(code) if found["graph"]]
-    prologue = code[: _PROLOGUE.match(code).end()]  # type: ignore[union-attr]
+    prologue = code.removesuffix(after_prologue(code))
 
     def graphs(named: bool) -> list[ox.NamedNode]:
         written = " ".join(each["graph"] for each in clauses if bool(each["named"]) == named)

@@ -83,7 +83,12 @@ class Losses:
         """1 less the loss cut."""
         return np.asarray(self.parts(defences).sum(axis=-1))
 
-    def approaches(self, defences: Floats) -> Floats:
-        """The attacker's final mix, ∝ share · p^T. Shape (scenario, event); 0 for an accident."""
-        tried = self.paths.entries * chance(defences) ** self.rounds * self.hostile[:, None]
+    def entry_mix(self, defences: Floats) -> Floats:
+        """∝ share · p^T, with T = 1 for an accident. Shape (scenario, event)."""
+        rounds = np.where(self.hostile, self.rounds, 1)[:, None]
+        tried = self.paths.entries * chance(defences) ** rounds
         return ratio(tried, tried.sum(axis=1, keepdims=True))
+
+    def approaches(self, defences: Floats) -> Floats:
+        """The attacker's final mix: the same, and 0 for an accident."""
+        return np.asarray(self.entry_mix(defences) * self.hostile[:, None])

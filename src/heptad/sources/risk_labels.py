@@ -1,6 +1,5 @@
 """The tables of the risk model, as Heptad ships them and as an overlay may give them."""
 
-import re
 from collections.abc import Callable
 
 from heptad.core.control_ids import parse_control_id
@@ -18,12 +17,8 @@ def _number(row: Row, column: str) -> str:
     return f"{row.number(column):.15g}"
 
 
-def _items(row: Row, column: str) -> list[str]:
-    return list(filter(None, re.split(r"[,;|\s]+(?!\()", row[column])))
-
-
 def _controls(row: Row, column: str) -> str:
-    return " ".join(str(parse_control_id(text, row.place)) for text in _items(row, column))
+    return " ".join(str(parse_control_id(text, row.place)) for text in row.items(column))
 
 
 _READERS: dict[str, _Reader] = {
@@ -35,7 +30,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("days", "days_low", "days_high", "loss", "unreported"), _number),
     **dict.fromkeys(("fixed_share", "count"), _number),
     **dict.fromkeys(
-        ("techniques", "threats"), lambda row, column: " ".join(_items(row, column)).upper()
+        ("techniques", "threats"), lambda row, column: " ".join(row.items(column)).upper()
     ),
     "dollars": lambda row, column: f"{row.amount(column):.15g}",
     "hostile": lambda row, column: "yes" if row.flag(column) else "no",

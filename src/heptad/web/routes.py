@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
 import heptad
-from heptad.api.forms import read_option
+from heptad.api.assessing import read_option
 from heptad.core.guidance import Guide
 from heptad.core.request import OPTIONS
 from heptad.exports.formats import FORMATS, Format

@@ -103,6 +103,9 @@ def _statuses(part: Any, unbuilt: Collection[str]) -> list[str]:
         if "implementation-status" in holder:
             words.append(holder["implementation-status"]["state"])
         said = [match_status(word) or _UNKNOWN_WORD for word in words]
+        # This property may be about anything, such as the text's review, so it only lowers.
+        others = filter(None, map(match_status, properties(holder, "status")))
+        said += (status for status in others if status != IMPLEMENTED)
         if holder.get("component-uuid", "") in unbuilt and set(said) <= {IMPLEMENTED}:
             said = [_UNBUILT]
         found += said

@@ -1,7 +1,7 @@
 """What each column of a sheet may say. One that may hold a verdict is never passed over."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,9 +10,9 @@ from heptad.evidence.context import Context
 from heptad.evidence.statuses import (
     casts_doubt,
     denies,
-    has_tick,
     is_blank,
     match_status,
+    spelling_of,
     worded_status,
 )
 from heptad.files.headers import header_key
@@ -45,6 +45,11 @@ _HARMLESS = re.compile(
     r"^(no|nr|num|number|rank|ref|id|part)?$|name|title|family|description|text|discussion|owner"
     r"|responsible|statement|summary|related|reference|link|url|level|baseline|priority|category"
     r"|sortid|identifier|control|enhancement|parameter|requirement|guidance|cost|price|days|dollars"
+)
+_AIM = re.compile(
+    r"\b(target|desired|goal|future|to.be)( (state|profile|status|controls))?\b(?! (sys|date))"
+    r"[\W\d]*",
+    re.IGNORECASE,
 )
 _OUR_PLAN = frozenset({"rank", "summary", "reason", "needs"})
 
@@ -141,7 +146,7 @@ class Sheet:
         )
 
     def _has_statuses(self, at: int) -> bool:
-        cells = list(self.cells(at))
+        cells = list(map(self._spellings[at], self.cells(at)))
         return "status" in self._keys[at] or not cells or any(map(match_status, cells))
 
     @property
@@ -163,10 +168,25 @@ class Sheet:
         present = (at for at in self.others if not _ANOTHER_TIME.search(self._keys[at]))
         return {at: bool(_HINTING.search(self._keys[at])) for at in present}
 
+    def status_text(self, row: Row, at: int) -> str:
+        """A cell of a column of statuses, spelt out where only its column tells what it means."""
+        return self._spellings[at](row.at(at))
+
     @cached_property
-    def ticked(self) -> set[int]:
-        """Columns of statuses that hold ticks, so that an x in them is a cross."""
-        return {at for at in self.statuses if any(map(has_tick, self.cells(at)))}
+    def _spellings(self) -> dict[int, Callable[[str], str]]:
+        return {at: spelling_of(name, list(self.cells(at))) for at, name in self.headers.items()}
+
+    @cached_property
+    def aim(self) -> str | None:
+        """Its name or a title of it, if that is such as Target State."""
+        titles = (cell for line in self.table.preamble for cell in line.split(", "))
+        found = [self.table.sheet] if _AIM.search(self.table.sheet) else []
+        return next(iter(found + [title for title in titles if _AIM.fullmatch(title)]), None)
+
+    @cached_property
+    def titles(self) -> list[int]:
+        """Columns that may hold the title of an enhancement."""
+        return self.called("title", "name", "controltitle", "controlname", "enhancementname")
 
     @cached_property
     def parts(self) -> list[int]:

@@ -1,6 +1,5 @@
 """POA&M workbooks. An item that is open is a weakness; one that is closed proves nothing."""
 
-import re
 from collections.abc import Iterator
 
 from heptad.core.text import counted
@@ -8,11 +7,8 @@ from heptad.evidence.claims import Claim
 from heptad.evidence.dates import day_of
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.columns import Sheet
-from heptad.evidence.sheets.rows import cell
 from heptad.evidence.statuses import CLOSED, WEAKNESS
 from heptad.files.headers import header_key
-
-_ID = re.compile(r"[A-Za-z]+\W?_?\d+(?: ?\(\d+\)|[._-]\d+)?")
 
 
 def weakness_claims(sheet: Sheet) -> Iterator[Claim]:
@@ -21,13 +17,12 @@ def weakness_claims(sheet: Sheet) -> Iterator[Claim]:
     dates = sheet.called("statusdate", "originaldetectiondate")
     closed = unnamed = 0
     for row in sheet.rows:
-        states = {header_key(cell(row, at)) for at in sheet.called("status", "state")} - {""}
+        states = {header_key(row.at(at)) for at in sheet.called("status", "state")} - {""}
         is_closed = states <= set(CLOSED) if states else "closed" in sheet.table.sheet.lower()
-        text = row["control"]
-        named = [found[0] for at in ids.starts(text) if (found := _ID.match(text, at))]
+        named = ids.found(row["control"])
         closed += is_closed and bool(named)
         unnamed += not is_closed and not named
-        date = max((day_of(cell(row, at)) or "" for at in dates), default="") or None
+        date = max((day_of(row.at(at)) or "" for at in dates), default="") or None
         for control in filter(None, map(context.if_known, named if not is_closed else ())):
             yield Claim(control, WEAKNESS, date)
     if closed:

@@ -12,7 +12,7 @@ from heptad.core.catalogue import Catalogue
 from heptad.core.errors import ConflictError
 from heptad.core.request import Request
 from heptad.core.risk_catalogue import RiskCatalogue, Safeguard
-from heptad.planning.constraints import blocked_by, check_consistent
+from heptad.planning.constraints import blocked_by, check_consistent, with_needs
 from heptad.planning.pool import Pool, above_threshold
 from heptad.planning.risk import organisation
 from heptad.risk.loss import defence
@@ -119,7 +119,8 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
     included = risks.flags(request.include)
     obliged = risks.flags(request.obliged) & ~risks.flags(blocked)
 
-    rows = _with_prerequisites(risks, pool | basics | included | obliged | risks.flags(held))
+    playing = pool | basics | included | obliged | risks.flags(held)
+    rows = np.flatnonzero(with_needs(playing, risks.safeguards, risks.flags))
     work = _work(risks, rows, held, request)
     whole_days, whole_dollars = organisation.prices_of(risks, request, risks.days[0])
     days = (whole_days[rows] * (1 - work.held)).round(2)
@@ -157,15 +158,6 @@ def menu_of(catalogue: Catalogue, request: Request) -> Menu:
 def _trust(baselines: frozenset[str]) -> float:
     """A model's label counts in full only where people agree that the control is basic."""
     return max((_TRUST.get(name, 0) for name in baselines), default=_TRUST_OTHERWISE)
-
-
-def _with_prerequisites(risks: RiskCatalogue, marked: Flags) -> Ints:
-    new = marked
-    while new.any():
-        needs = (need for row in np.flatnonzero(new) for need in risks.safeguards[row].needs)
-        new = risks.flags(needs) & ~marked
-        marked = marked | new
-    return np.flatnonzero(marked)
 
 
 def _work(risks: RiskCatalogue, rows: Ints, held: dict[str, float], request: Request) -> Work:

@@ -43,13 +43,9 @@ def path_of(menu: Menu, plan: Plan, scenario: int) -> tuple[PathEvent, ...]:
     done = work.start | risks.flags(control.id for control in plan.controls)[menu.rows]
     before, after = work.defences(np.array([work.start, done]))
     paths, own = losses.paths, losses.parts(after) * (losses.paths.owners == scenario)
-    tried = paths.entries[scenario] * chance(after) ** (
-        losses.rounds if losses.hostile[scenario] else 1
-    )
     # How much of the scenario's loss turns on each event.
-    weights = (
-        ratio(tried, tried.sum()) + paths.stages[scenario] + ratio(own @ paths.harms, own.sum())
-    )
+    weights = losses.entry_mix(after)[scenario] + paths.stages[scenario]
+    weights += ratio(own @ paths.harms, own.sum())
     kinds = [("entry", "stage", "harm").index(event.kind) for event in risks.events]
     order = [at for at in np.lexsort((-weights, kinds)).tolist() if weights[at] > 0]
     weakest = int((weights * chance(after)).argmax())

@@ -1,0 +1,44 @@
+"""Which rows of a sheet are meant, where it is given to --include or --exclude."""
+
+from heptad.core.errors import InputError, quoted
+from heptad.core.findings import IMPLEMENTED
+from heptad.core.text import listing
+from heptad.evidence.sheets.columns import Sheet
+from heptad.evidence.statuses import NOT_IMPLEMENTED, is_blank, match_status, worded_status
+from heptad.files.layout import NO_COLUMN
+from heptad.files.rows import Row
+
+
+def deciding_column(sheet: Sheet) -> int | None:
+    """The one that is named for the option."""
+    option = sheet.context.option
+    return next(iter(sheet.named(option) or sheet.called(option, f"{option}d")), None)
+
+
+def is_meant(sheet: Sheet, row: Row) -> bool:
+    """Without a deciding column, every row is."""
+    if (at := deciding_column(sheet)) is None:
+        return True
+    status = NOT_IMPLEMENTED if is_blank(text := row.at(at)) else match_status(text)
+    if status not in (IMPLEMENTED, NOT_IMPLEMENTED):
+        raise InputError(
+            f"{row.place}: {quoted(text)} is neither yes nor no. Write one of the two."
+        )
+    return status == IMPLEMENTED
+
+
+def check_no_ticks(sheet: Sheet) -> None:
+    """A matrix of baselines lists every control, and ticks those that are meant."""
+
+    def is_ticked(at: int) -> bool:
+        cells = list(sheet.cells(at))
+        is_full = len(cells) >= len(sheet.rows) and len(set(map(match_status, cells))) == 1
+        return not is_full and all(match_status(c) and not worded_status(c) for c in cells)
+
+    ticked = [quoted(sheet.headers[at]) for at in sheet.others if is_ticked(at)]
+    option = sheet.context.option
+    if ticked and not sheet.context.layout.is_column(option, NO_COLUMN):
+        raise InputError(
+            f"{sheet.table.place}: {listing(ticked, most=4)} may say which rows are meant. Name "
+            f"the one with --column {option}=NAME, or take every row with --column {option}=none."
+        )

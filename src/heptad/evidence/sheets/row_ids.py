@@ -1,0 +1,46 @@
+"""Which control a row is about, where its enhancement or its part has a column of its own."""
+
+import re
+
+from heptad.core.control_ids import match_control_id
+from heptad.evidence.sheets.columns import Sheet
+from heptad.files.headers import header_key
+from heptad.files.rows import Row
+
+_NUMBERED = re.compile(r"\(?0?([1-9]\d?)\)?(?:[ .:–-]+[^\d(]*)?")
+_OF_THE_BASE = ("", "0", "00", "na", "no", "none", "false", "base", "basecontrol")
+
+
+def whole_id(sheet: Sheet, row: Row) -> str:
+    """As text for a `LineReader`, since a cell may name several."""
+    control = re.sub(r"\s*\n\s*", ", ", row["control"].partition("#")[0]).strip("*`")
+    control = _enhanced(sheet, row, control) or control
+    for part in (row["part"], *map(row.at, sheet.parts)):
+        if letter := re.fullmatch(r"(?:[Pp]art )?(\(?[a-z][.)]?)", part):
+            return f"{control} {letter[1]}"
+        named = match_control_id(part)
+        if named and named.part and str(named) == str(match_control_id(control)):
+            return part
+    return control
+
+
+def has_unknown_enhancement(sheet: Sheet, row: Row) -> bool:
+    """Whether the row may be about an enhancement, and does not say which."""
+    control, key = match_control_id(row["control"]), header_key(row["enhancement"])
+    if control is None or control.enhancement or key in _OF_THE_BASE:
+        return False
+    is_own_title = key == header_key(sheet.context.names.titles.get(str(control), ""))
+    return not (is_own_title or _enhanced(sheet, row, row["control"]))
+
+
+def _enhanced(sheet: Sheet, row: Row, control: str) -> str | None:
+    """By its id, its number, or its title, which NIST writes after the base's and a bar."""
+    if match_control_id(row["enhancement"]):
+        return row["enhancement"]
+    if (number := _NUMBERED.fullmatch(row["enhancement"])) and "(" not in control:
+        return f"{control}({number[1]})"
+    for text in (row["enhancement"], *map(row.at, sheet.titles)):
+        key = (str(match_control_id(control)), header_key(text.rpartition("|")[2]))
+        if text and (found := sheet.context.enhancements.get(key)):
+            return found
+    return None
