@@ -30,7 +30,7 @@ def kind_of(status):
 @pytest.mark.parametrize(
     ("name", "differing"),
     [
-        ("asff/prowler-output.asff.json.gz", "AC-2"),
+        ("asff/prowler-output.asff.json.gz", ""),
         ("hdf/red_hat_good.json.gz", ""),
         ("prowler/prowler-v3-many_vuln.json", ""),
         ("scuba/ScubaResults_fa5589b7-d528-4f80.json.gz", ""),
@@ -40,10 +40,7 @@ def kind_of(status):
     ],
 )
 def test_a_scan_rolls_up_as_published(field, knowledge, name, differing):
-    """What differs goes through CCIs of revision 4, which DISA's list for revision 5 drops.
-
-    In the ASFF, checks of AC-2 that carry no ids are linked by our own table.
-    """
+    """What differs goes through CCIs of revision 4, which DISA's list for revision 5 drops."""
     found = heptad.assess(field / name).controls
     ours = {each.id: kind_of(each) for each in found}
     theirs = {c: kind for c, kind in published(field, name).items() if c in knowledge.names.active}

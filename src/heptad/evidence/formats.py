@@ -17,7 +17,7 @@ from heptad.evidence.headings import Headings, heading_status
 from heptad.evidence.listed import LIST_KEYS, is_keyed, listed_claims
 from heptad.evidence.oscal import MODELS
 from heptad.evidence.oscal.from_xml import as_json
-from heptad.evidence.scans import asff, checklists, clouds, hdf, prowler, scuba, xccdf
+from heptad.evidence.scans import asff, azure, checklists, hdf, powerpipe, prowler, scuba, xccdf
 from heptad.evidence.scans.results import Scan, field
 from heptad.evidence.sheets.choosing import table_claims
 from heptad.evidence.text_lists import text_claims
@@ -34,23 +34,29 @@ Content = Scan | list[list[Claim]]
 Rows = Iterator[dict[str, str]]
 
 _RECORDS = (
+    (asff.is_hub_ocsf, asff.read_hub_ocsf),
     (prowler.is_ocsf, prowler.read_ocsf),
     (asff.is_asff, asff.read_asff),
     (prowler.is_native, prowler.read_native),
-    (clouds.is_azure, clouds.read_azure),
+    (azure.is_azure, azure.read_azure),
 )
 _DOCUMENTS = (
     (scuba.is_scuba, scuba.read_json),
     (checklists.is_cklb, checklists.read_cklb),
     (hdf.is_hdf, hdf.read_hdf),
-    (clouds.is_powerpipe, clouds.read_powerpipe_json),
+    (powerpipe.is_powerpipe, powerpipe.read_json),
 )
 _TABLES: tuple[tuple[tuple[str, ...], Callable[[Rows], Scan]], ...] = (
     (("checkid", "status"), prowler.read_csv),
     (("controlid", "result", "criticality"), scuba.read_csv),
-    (("controlid", "status", "reason", "resource"), clouds.read_powerpipe_csv),
+    (("controlid", "status", "reason", "resource"), powerpipe.read_csv),
+    (("compliancestate", "policydefinitionid"), azure.read_azure),
+    (("compliancestate", "policydefinitionname"), azure.read_azure),
 )
 _JSON = re.compile(r"\{|\[(?![ xX]?\]\s*\w)")
+_WRAPPERS = ("Findings", "value", "data")
+_NEXT_PAGE = re.compile(rb'"(NextToken|@odata.nextLink|skip_token)"\s*:\s*"[^"]')
+_ENDS = 8192
 _SCUBA_POLICY = re.compile(r"\b(MS|GWS)\.[A-Z]+\.\d+\.\d+v")
 
 
@@ -60,7 +66,7 @@ def read_content(file: InputFile, context: Context) -> Content:
     if start.startswith("<"):
         return _xml(file, context)
     if file.suffix in (".json", ".yaml", ".yml") or _JSON.match(start):
-        return _streamed(file) or _document(file, context)
+        return _streamed(file, context) or _document(file, context)
     tables = _TABLES + (
         ((("controlid", "result"), scuba.read_csv),) if _SCUBA_POLICY.search(start) else ()
     )
@@ -94,19 +100,27 @@ def _sheet_rows(grid: Grid, keys: tuple[str, ...]) -> Rows | None:
     return None
 
 
-def _streamed(file: InputFile) -> Scan | None:
+def _streamed(file: InputFile, context: Context) -> Scan | None:
     records = _unwrapped(json_records(file))
     try:
         first = next(records, None)
     except InputError:
         return None  # It is one large document, or YAML, or the error is told better below.
-    return next((read(chain([first], records)) for fits, read in _RECORDS if fits(first)), None)
+    if scuba.is_unjudged(first):
+        raise InputError(f"{file.name}: these are SCuBA's raw tests. Give ScubaResults instead.")
+    scan = next((read(chain([first], records)) for fits, read in _RECORDS if fits(first)), None)
+    if scan and _NEXT_PAGE.search((file.data[:_ENDS] + file.data[-_ENDS:]).replace(b"\0", b"")):
+        context.notes.append(
+            f"{file.name}: it is one page of a longer list. Give every page, or a failure may be "
+            "missed."
+        )
+    return scan
 
 
 def _unwrapped(records: Iterable[Any]) -> Iterator[Any]:
     for record in records:
-        inner = record.get("Findings", record.get("value")) if isinstance(record, dict) else None
-        yield from inner if isinstance(inner, list) else [record]
+        inner = (record.get(key) for key in _WRAPPERS) if isinstance(record, dict) else ()
+        yield from next((each for each in inner if isinstance(each, list)), [record])
 
 
 def _document(file: InputFile, context: Context) -> Content:

@@ -128,6 +128,6 @@ def causes(readings: Iterable[Reading], counted: Iterable[str]) -> Iterator[str]
         if each.control not in counted and each.cause not in (IMPLEMENTED, PARTIAL):
             left_out[f"Not counted, being {each.cause}"].add(each.control)
         elif each.verdict == PARTIAL != each.cause:
-            left_out[f"The worse stands, being {each.cause}"].add(each.control)
+            left_out[f"Partial, being {each.cause}"].add(each.control)
     for cause, controls in left_out.items():
         yield f"{cause}: {listing(sorted(controls, key=catalogue_order), 12)}."

@@ -16,11 +16,13 @@ UNSTATED = "without a status"
 NOT_IMPLEMENTED = "not implemented"
 NOT_APPLICABLE = "not applicable"
 WEAKNESS = "an open weakness"
+ONLY_TESTED = "shown by a test alone"
 CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
 """Of a weakness."""
 VERDICT_OF = {
     IMPLEMENTED: IMPLEMENTED,
     PARTIAL: PARTIAL,
+    ONLY_TESTED: PARTIAL,
     "planned": findings.MISSING,
     NOT_IMPLEMENTED: findings.MISSING,
     WEAKNESS: findings.WEAKNESS,
@@ -56,11 +58,10 @@ _PERCENT = re.compile(r"(100|\d\d?)(?:[.,]\d+)? ?%")
 _NUMBER = re.compile(r"[0-9]{1,3}([.,][0-9]+)?")
 _DOUBT = re.compile(
     r"\b(not?(?! (edit|modify))|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*"
-    r"|deficien\w+|fail\w*"
-    r"|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)|pending|outstanding|open"
-    r"|backlog|roadmap|later|future|next|needed|wish\w*|in.progress|incomplete|soon"
-    r"|exclu\w+|will|to be|unimplemented|proposed|deferred|out.of.scope|we need|n/a)\b"
-    r"|n['’]t\b|\b\d\d? ?%|[✗✘✕✖❌]",
+    r"|deficien\w+|fail\w*|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)"
+    r"|pending|outstanding|open|backlog|roadmap|later|future|next|needed|wish\w*|in.progress"
+    r"|incomplete|soon|exclu\w+|will|to be|unimplemented|proposed|deferred|out.of.scope"
+    r"|we need|n/a)\b|n['’]t\b|\b\d\d? ?%|[✗✘✕✖❌]",
     re.IGNORECASE,
 )
 _DENIAL = re.compile(

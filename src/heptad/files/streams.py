@@ -109,7 +109,7 @@ def json_records(file: InputFile) -> Iterator[Any]:
 
 
 def _check_end(file: InputFile, rest: str, is_wrapped: bool) -> None:
-    if "[" in rest or "{" in rest or not (is_wrapped or _BETWEEN.fullmatch(rest)):
+    if "[" in rest or not (is_wrapped or _BETWEEN.fullmatch(rest)):
         raise InputError(
             f"{file.name}: more follows its list of findings. Give each list as a file of its own."
         )

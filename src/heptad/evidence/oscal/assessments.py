@@ -1,31 +1,47 @@
 """Assessment results, and plans of action and milestones."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from heptad.core.control_ids import ControlId
 from heptad.core.findings import IMPLEMENTED
 from heptad.core.text import counted
 from heptad.evidence.claims import Claim
 from heptad.evidence.context import Context
 from heptad.evidence.dates import day_of
 from heptad.evidence.oscal.pieces import part_named, properties
-from heptad.evidence.statuses import NOT_IMPLEMENTED, WEAKNESS, match_status
+from heptad.evidence.statuses import NOT_IMPLEMENTED, ONLY_TESTED, WEAKNESS, match_status
 
 _CONTROL = "impacted-control-id"
 
 
 def result_claims(name: str, document: Any, context: Context) -> Iterator[Claim]:
     """Each result is one assessment. A later one that speaks of the same part replaces it."""
-    seen: set[object] = set()
-    for result in sorted(
-        document["results"], key=lambda each: str(each.get("start")), reverse=True
-    ):
+    latest: dict[ControlId, str] = {}
+    for result in sorted(document["results"], key=_start, reverse=True):
         date = day_of(result.get("end") or result.get("start"))
-        claims = [c for each in result.get("findings", []) for c in _finding(each, date, context)]
-        yield from (c for c in claims if (c.control, date) in seen or c.control not in seen)
-        seen.update(key for c in claims for key in (c.control, (c.control, date)))
+        for finding in result.get("findings", []):
+            for claim in _finding(finding, date, context):
+                if latest.setdefault(claim.control, _start(result)) == _start(result):
+                    yield _as_shown(claim, finding, result)
         for risk in filter(_is_open, result.get("risks", [])):
             yield from _weaknesses(properties(risk, _CONTROL), date, context)
+
+
+def _start(result: Any) -> str:
+    return str(result.get("start"))
+
+
+def _as_shown(claim: Claim, finding: Any, result: Any) -> Claim:
+    """Scanners write OSCAL too, and a pass never proves a control."""
+    cited = {link["observation-uuid"] for link in finding.get("related-observations", [])}
+    observations = (each for each in result.get("observations", []) if each.get("uuid") in cited)
+    methods = {str(method).upper() for each in observations for method in each.get("methods", [])}
+    is_a_check = methods and all(method.startswith("TEST") for method in methods)
+    return (
+        replace(claim, status=ONLY_TESTED) if is_a_check and claim.status == IMPLEMENTED else claim
+    )
 
 
 def _finding(finding: Any, date: str | None, context: Context) -> Iterator[Claim]:

@@ -4,8 +4,8 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 _REPEATED = """by-component component control finding group implemented-requirement import
-    import-component-definition poam-item prop related-finding related-risk resource result risk
-    rlink statement with-id"""
+    import-component-definition method observation poam-item prop related-finding
+    related-observation related-risk resource result risk rlink statement with-id"""
 _PLURALS = {
     **{name: f"{name}s" for name in _REPEATED.split()},
     **{

@@ -1,5 +1,6 @@
 """System security plans and component definitions: how each control is implemented."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
@@ -90,7 +91,9 @@ def _requirement(control: ControlId, requirement: Any, unbuilt: Collection[str])
 
 
 def _is_described(part: Any) -> bool:
-    return any(each.get("description") for each in (part, *part.get("by-components", [])))
+    """A generator's placeholder, in angle brackets, describes nothing."""
+    texts = (each.get("description", "").strip() for each in (part, *part.get("by-components", [])))
+    return any(text and not re.fullmatch("<[^<>]*>", text) for text in texts)
 
 
 def _statuses(part: Any, unbuilt: Collection[str]) -> list[str]:

@@ -1,15 +1,24 @@
-"""The AWS Security Finding Format, from Security Hub or from Prowler."""
+"""The AWS Security Finding Format, from Security Hub or Prowler, and Security Hub's own OCSF."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
-from heptad.evidence.scans.prowler import REVISION_5
-from heptad.evidence.scans.results import Result, Scan, field, text, verdict_words
+from heptad.evidence.scans import prowler
+from heptad.evidence.scans.results import (
+    Result,
+    Scan,
+    field,
+    named_after_revision_5,
+    text,
+    verdict_words,
+)
 
 _VERDICTS = verdict_words(
-    passed="passed", failed="failed", unknown="warning notavailable infoed manual none"
+    passed="passed pass",
+    failed="failed fail",
+    unknown="warning notavailable infoed manual none unknown other",
 )
+_NAME, _REMEDY = "AWS Security Hub", "Turn on that standard, and export the findings again."
 _PROWLERS_LIMIT = 63
 
 
@@ -23,14 +32,25 @@ def is_asff(record: Any) -> bool:
 def read_asff(records: Iterable[Any]) -> Scan:
     """An archived finding is about a resource that is gone. A suppressed one still stands."""
     live = (each for each in records if text(each, "RecordState").upper() != "ARCHIVED")
-    return Scan("AWS Security Hub", _VERDICTS, map(_result, live))
+    return Scan(_NAME, _VERDICTS, map(_result, live), _REMEDY)
+
+
+def is_hub_ocsf(record: Any) -> bool:
+    """It may open with a finding of any of AWS's services."""
+    return text(record, "metadata", "product", "vendor_name") in ("AWS", "Amazon")
+
+
+def read_hub_ocsf(records: Iterable[Any]) -> Scan:
+    """A finding that is not about compliance, such as one of Inspector's, is no check."""
+    live = (each for each in records if text(each, "status") != "Archived")
+    checks = (each for each in live if field(each, "compliance", "status"))
+    return Scan(_NAME, _VERDICTS, prowler.read_ocsf(checks).results, _REMEDY)
 
 
 def _result(record: Any) -> Result:
     references, is_cut = [], False
     for entry in map(str, field(record, "Compliance", "RelatedRequirements") or ()):
-        if found := REVISION_5.match(entry):
-            ids = re.sub(r"\s+\(", "(", entry[found.end() :]).split()
+        if ids := named_after_revision_5(entry):
             is_cut |= (is_full := len(entry) >= _PROWLERS_LIMIT)
             references += ids[:-1] if is_full and not entry.endswith(" ") else ids
     check = (
@@ -38,9 +58,12 @@ def _result(record: Any) -> Result:
         or text(record, "ProductFields", "ControlId")
         or text(record, "GeneratorId").removeprefix("prowler-")
     )
+    word = text(record, "Compliance", "Status") or "none"
+    # Prowler writes a muted result so, whether it passed or failed.
+    is_muted = word.upper() == "WARNING" and text(record, "GeneratorId").startswith("prowler-")
     return Result(
         check,
-        text(record, "Compliance", "Status") or "none",
+        "failed" if is_muted else word,
         tuple(references),
         text(record, "Resources", "Type"),
         text(record, "UpdatedAt"),

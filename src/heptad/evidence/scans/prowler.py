@@ -2,20 +2,39 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
-from heptad.evidence.scans.results import Result, Scan, field, text, verdict_words
+from heptad.evidence.scans.results import (
+    REVISION_5,
+    Result,
+    Scan,
+    field,
+    named_after_revision_5,
+    once_each,
+    text,
+    verdict_words,
+)
 
 NAME = "Prowler"
 VERDICTS = verdict_words(
     passed="pass success", failed="fail failure warning muted", unknown="manual info other unknown"
 )
-REVISION_5 = re.compile(r"nist.?800.?53.?(revision|rev|r).?5", re.IGNORECASE)
+_OF_AN_ASSET = ("accountid", "region", "resourceid", "statusextended")
+_REMEDY = "Scan again with that framework turned on. Prowler has it for AWS."
 
 
 def is_ocsf(record: Any) -> bool:
     """By the first record of a file."""
-    return bool(field(record, "finding_info") or field(record, "metadata", "event_code"))
+    return bool(field(record, "finding_info") or _check_of(record))
+
+
+def _check_of(record: Any) -> str:
+    paths = (("metadata", "event_code"), ("compliance", "control"))
+    of_version_3 = field(record, "finding") and text(
+        record, "metadata", "product", "feature", "uid"
+    )
+    return next(filter(None, (text(record, *path) for path in paths)), of_version_3 or "")
 
 
 def read_ocsf(records: Iterable[Any]) -> Scan:
@@ -24,14 +43,14 @@ def read_ocsf(records: Iterable[Any]) -> Scan:
     def result(record: Any) -> Result:
         compliance = field(record, "unmapped", "compliance") or field(record, "compliance")
         return Result(
-            text(record, "metadata", "event_code") or text(record, "compliance", "control"),
+            _check_of(record),
             text(record, "status_code") or text(record, "compliance", "status"),
             _requirements(compliance),
             text(record, "resources", "type"),
             text(record, "time_dt") or text(record, "event_time"),
         )
 
-    return Scan(NAME, VERDICTS, map(result, records))
+    return Scan(NAME, VERDICTS, map(result, records), _REMEDY)
 
 
 def is_native(record: Any) -> bool:
@@ -51,31 +70,34 @@ def read_native(records: Iterable[Any]) -> Scan:
         )
         for record in records
     )
-    return Scan(NAME, VERDICTS, results)
+    return Scan(NAME, VERDICTS, results, _REMEDY)
 
 
 def _requirements(compliance: Any) -> tuple[str, ...]:
-    found = (ids for name, ids in (compliance or {}).items() if REVISION_5.match(name))
+    found = [ids for name, ids in (compliance or {}).items() if REVISION_5.match(name)]
+    found += map(named_after_revision_5, map(str, field(compliance, "requirements") or ()))
     return tuple(str(each) for ids in found for each in ids)
 
 
 def read_csv(rows: Iterable[dict[str, str]]) -> Scan:
     """The main report, or that of one framework, which has a row for each requirement."""
-    results = (
-        Result(
-            row["checkid"].strip(),
-            row["status"],
-            tuple(_in_row(row)),
-            row.get("resourcetype", "").strip(),
-            (
-                row.get("timestamp")
-                or row.get("assessmentdate")
-                or row.get("assessmentstarttime", "")
-            ).strip(),
-        )
-        for row in rows
-    )
-    return Scan(NAME, VERDICTS, results)
+
+    def results() -> Iterator[Result]:
+        rest = iter(rows)
+        for first in rest:
+            every = chain([first], rest)
+            if "requirementsid" in first:
+                yield from once_each((tuple(map(r.get, _OF_AN_ASSET)), _row(r)) for r in every)
+            else:
+                yield from map(_row, every)
+
+    return Scan(NAME, VERDICTS, results(), _REMEDY)
+
+
+def _row(row: dict[str, str]) -> Result:
+    time = row.get("timestamp") or row.get("assessmentdate") or row.get("assessmentstarttime", "")
+    asset = row.get("resourcetype", "").strip()
+    return Result(row["checkid"].strip(), row["status"], tuple(_in_row(row)), asset, time.strip())
 
 
 def _in_row(row: dict[str, str]) -> Iterator[str]:
@@ -84,6 +106,4 @@ def _in_row(row: dict[str, str]) -> Iterator[str]:
     if not framework or re.search("800.?53", framework):
         yield from filter(None, [row.get("requirementsid", "").strip()])
     for entry in row.get("compliance", "").split("|"):
-        name, _, ids = entry.strip().partition(":")
-        if REVISION_5.match(name):
-            yield from (each.strip() for each in ids.split(","))
+        yield from named_after_revision_5(entry)

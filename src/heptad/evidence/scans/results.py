@@ -2,22 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from heptad.core.control_ids import catalogue_order, match_control_id
 from heptad.core.errors import InputError, quoted
-from heptad.core.findings import ControlFinding
+from heptad.core.findings import FAILED, ControlFinding
 from heptad.core.text import counted, listing, printable
 from heptad.evidence.context import Context
 from heptad.evidence.dates import day_of
 from heptad.files.headers import header_key
 
-Links = Callable[[str], Iterable[str]]
+Links = Callable[[str], Collection[str]]
 """From the id of a check or a CCI to the controls that it bears on."""
+REVISION_5 = re.compile(r"nist.?(sp.?)?800.?53.?(revision|rev|r).?5", re.IGNORECASE)
 _DISTINCT = 200_000
+_REPEATED = 1_000_000
 
 
 class Result(NamedTuple):
@@ -42,6 +44,8 @@ class Scan:
     verdicts: Mapping[str, str]
     """By the key of each word that its format has."""
     results: Iterable[Result]
+    remedy: str = ""
+    """What to do where none of its checks maps to a control."""
 
 
 def verdict_words(**words: str) -> dict[str, str]:
@@ -69,6 +73,31 @@ def text(record: Any, *path: str) -> str:
     return "" if value is None else str(value).strip()
 
 
+def named_after_revision_5(entry: str) -> list[str]:
+    """The ids that follow the catalogue's name.
+
+    >>> named_after_revision_5("NIST.800-53.r5 AC-2 (1)"), named_after_revision_5("CIS 1.4 ac_2")
+    (['AC-2(1)'], [])
+    """
+    found = REVISION_5.match(entry.strip())
+    ids = re.sub(r"\s+\(", "(", entry.strip()[found.end() :]) if found else ""
+    return re.findall(r"[^\s,:_][^\s,:]*", ids)
+
+
+def once_each(rows: Iterable[tuple[object, Result]]) -> Iterator[Result]:
+    """A report on a framework repeats a result under each requirement. Rows come with an asset."""
+    found: dict[int, Result] = {}
+    shared: dict[Result, Result] = {}
+    for asset, result in rows:
+        earlier = found.get(key := hash((asset, result.check, result.word)), result)
+        references = tuple(dict.fromkeys(earlier.references + result.references))
+        joined = earlier._replace(references=references, time=earlier.time[:10])
+        found[key] = shared.setdefault(joined, joined)
+        if len(found) > _REPEATED:
+            raise InputError(f"A report has more than {_REPEATED:,} results. Split the file.")
+    yield from found.values()
+
+
 _key = lru_cache(maxsize=1024)(header_key)
 
 
@@ -81,7 +110,7 @@ def scan_findings(name: str, scan: Scan, links: Links, context: Context) -> list
             raise InputError(f"{name}: more than {_DISTINCT:,} different checks. Split the file.")
     counts: Counter[tuple[tuple[str, ...], str, str, str]] = Counter()
     dates: dict[str, str] = {}
-    unlinked: set[str] = set()
+    failed: dict[str, bool] = {}
     withdrawn: set[str] = set()
     for result, count in tally.items():
         if (verdict := scan.verdicts.get(_key(result.word))) is None:
@@ -95,14 +124,16 @@ def scan_findings(name: str, scan: Scan, links: Links, context: Context) -> list
         dates[check] = max(dates.get(check, ""), day_of(result.time) or "")
         if controls := tuple(sorted(linked & context.names.active, key=catalogue_order)):
             counts[controls, verdict, check, _anonymous(result.asset)] += count
-        else:
-            unlinked.add(check)
+        if verdict == FAILED:
+            failed[check] = failed.get(check, False) or _has_unknown_cci(result, links)
     if any(result.is_cut for result in tally):
         context.notes.append(
             f"{name}: some lists of controls are cut short, as Prowler's ASFF has them, so a "
             "failure may be missed. Its OCSF and CSV are whole."
         )
-    context.notes += _notes(name, scan, len(dates), unlinked, withdrawn)
+    unlinked = dates.keys() - {check for _, _, check, _ in counts}
+    lost = {check for check, is_in_part in failed.items() if is_in_part or check in unlinked}
+    context.notes += _notes(name, scan, len(dates), len(unlinked), lost, withdrawn)
     return [
         ControlFinding(
             ids, verdict, scan.scanner, dates[check] or None, check or None, asset or None, n
@@ -118,6 +149,12 @@ def _controls(result: Result, links: Links) -> set[str]:
     return own or set(links(result.check))
 
 
+def _has_unknown_cci(result: Result, links: Links) -> bool:
+    """DISA's table has only the CCIs of revision 5, and many STIGs still cite older ones."""
+    ccis = (each for each in result.references if each.startswith("CCI"))
+    return not any(map(_control, result.references)) and not all(map(links, ccis))
+
+
 @lru_cache(maxsize=8192)
 def _control(reference: str) -> object:
     found = match_control_id(reference)
@@ -130,18 +167,23 @@ def _anonymous(name: str) -> str:
 
 
 def _notes(
-    name: str, scan: Scan, checks: int, unlinked: set[str], withdrawn: set[str]
+    name: str, scan: Scan, checks: int, unlinked: int, lost: set[str], withdrawn: set[str]
 ) -> list[str]:
     notes = []
     if not checks:
         notes.append(f"{name}: it holds no results of {scan.scanner}.")
-    elif len(unlinked) == checks:
+    elif unlinked == checks:
         notes.append(
             f"{name}: its {counted(checks, 'check')} map to no control of NIST SP 800-53, so it "
-            "changes nothing. Scan again with that framework turned on."
+            f"changes nothing. {scan.remedy}".strip()
         )
     elif unlinked:
-        notes.append(f"{name}: {len(unlinked):,} of its {checks:,} checks map to no control.")
+        notes.append(f"{name}: {unlinked:,} of its {checks:,} checks map to no control.")
+    if lost and unlinked < checks:
+        notes.append(
+            f"{name}: {counted(len(lost), 'failed check')} may bear on controls that Heptad "
+            f"cannot tell, so some may count for too much: {listing(sorted(lost), most=4)}."
+        )
     if withdrawn:
         named = listing(sorted(withdrawn, key=catalogue_order), most=6)
         notes.append(f"{name}: its links to withdrawn controls are ignored: {named}.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from heptad.core.findings import FAILED
 from heptad.evidence.scans.results import Result, Scan, field, text, verdict_words
 
 # A warning is a failed policy whose criticality is SHOULD.
@@ -11,7 +12,7 @@ _VERDICTS = verdict_words(
     failed="fail warning",
     unknown="na omitted error incorrectresult noeventsfound none",
 )
-_NAME = "SCuBA"
+_NAME, _REMEDY = "SCuBA", "Its policies may be of another version. Scan with a recent release."
 
 
 def is_scuba(document: Any) -> bool:
@@ -20,21 +21,28 @@ def is_scuba(document: Any) -> bool:
     return isinstance(results, dict) and any(field(each, "Controls") for each in results.values())
 
 
+def is_unjudged(record: Any) -> bool:
+    """TestResults, which lies beside the report, gives no verdict on a manual policy."""
+    return bool(field(record, "PolicyId")) and field(record, "RequirementMet") is not None
+
+
 def read_json(document: Any) -> Scan:
     """The file ScubaResults."""
     groups = (group for product in field(document, "Results").values() for group in product)
     policies = (policy for group in groups for policy in field(group, "Controls") or ())
     time = text(document, "MetaData", "TimestampZulu")
-    return Scan(_NAME, _VERDICTS, (_result(policy, time) for policy in policies))
+    return Scan(_NAME, _VERDICTS, (_result(policy, time) for policy in policies), _REMEDY)
 
 
 def read_csv(rows: Iterable[dict[str, str]]) -> Scan:
     """ScubaResults, or the action plan, which holds the failures alone."""
-    return Scan(_NAME, _VERDICTS, (_result(row, "") for row in rows))
+    return Scan(_NAME, _VERDICTS, (_result(row, "") for row in rows), _REMEDY)
 
 
 def _result(policy: Any, time: str) -> Result:
-    word = text(policy, "Result") or "none"
+    word, original = text(policy, "Result") or "none", text(policy, "OriginalResult")
+    if word.lower() == "omitted" and _VERDICTS.get(original.lower()) == FAILED:
+        word = original
     return Result(
         text(policy, "Control ID"), "error" if word.startswith("Error") else word, time=time
     )

@@ -17,7 +17,8 @@ _VERDICTS = verdict_words(
 
 def read_xccdf(file: InputFile) -> Scan:
     """The rules come before the results, and may hold references that those lack."""
-    return Scan("XCCDF results", _VERDICTS, _results(file))
+    remedy = "Give what --results or --results-arf writes, for a profile that cites it."
+    return Scan("XCCDF results", _VERDICTS, _results(file), remedy)
 
 
 def _results(file: InputFile) -> Iterator[Result]:

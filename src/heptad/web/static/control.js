@@ -1,6 +1,6 @@
 // The dialog that explains one control.
 
-import { bullets, byId, fill, folded, hint, html, number, percent, spoken, table } from "./dom.js";
+import { bullets, button, byId, fill, folded, hint, html, number, percent, spoken, table } from "./dom.js";
 import { subject } from "./request.js";
 import { api, attempt } from "./server.js";
 import { choices, marking, state, update, watch } from "./state.js";
@@ -8,7 +8,7 @@ import { choices, marking, state, update, watch } from "./state.js";
 const MOST_USED = 6;
 
 export const controlButton = (id, title = "") =>
-  html("button", { type: "button", class: "link", click: () => update({ control: id }) }, `${id} ${title}`.trim());
+  button(`${id} ${title}`.trim(), () => update({ control: id }), { class: "link" });
 
 const standing = (text) => html("span", { class: choices.display.soft_standings.includes(text) ? "badge soft" : "badge" }, text);
 
@@ -23,7 +23,7 @@ function actions({ id }) {
   const action = (way, label) => {
     const is = state[way].includes(id);
     const click = () => update({ ...marking([id], is ? null : way), control: "" });
-    return html("button", { click, "aria-pressed": String(is) }, label);
+    return button(label, click, { "aria-pressed": String(is) });
   };
   return html("div", { class: "chips" }, action("have", "Done"), action("exclude", "Not for us"), action("include", "A must"));
 }
@@ -55,7 +55,7 @@ function explanation(control) {
   return [
     html("header", {},
       html("h2", { id: "control-title" }, `${control.id} ${control.title}`),
-      html("button", { autofocus: true, click: () => byId("control").close() }, "Close")),
+      button("Close", () => byId("control").close(), { autofocus: true })),
     html("p", { class: "lead" }, guide.done_when ? guide.name : control.summary, " ", origin("summary")),
     guide.done_when && [bullets(guide.do), html("p", {}, html("strong", {}, "Done when: "), guide.done_when)],
     actions(control),

@@ -4,7 +4,7 @@ import { startBudget } from "./budget.js";
 import { startCatalogue } from "./catalogue.js";
 import { startControl } from "./control.js";
 import { startDimensions } from "./dimensions.js";
-import { byId, fill, html } from "./dom.js";
+import { byId, fill, options } from "./dom.js";
 import { startForm } from "./form.js";
 import { startGap } from "./gap.js";
 import { startHave } from "./have.js";
@@ -29,7 +29,7 @@ function showView() {
 
 await attempt("page", async () => {
   Object.assign(choices, await api("choices"));
-  fill("format", Object.entries(choices.formats).map(([value, title]) => html("option", { value }, title)));
+  fill("format", options(Object.entries(choices.formats)));
   byId("format").value = "tickets";
   for (const start of [
     startForm, startHave, startSteps, startScenarios, startBudget, startDimensions, startPlan,

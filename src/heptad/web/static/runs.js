@@ -1,6 +1,6 @@
 // The saved runs, and the difference between two of them.
 
-import { byId, fill, hint, html, number, percent, spoken, table } from "./dom.js";
+import { bullets, button, byId, fill, hint, html, number, percent, spoken, table } from "./dom.js";
 import { openRun } from "./plan.js";
 import { api, attempt } from "./server.js";
 import { nameOf, state, toggled, update, watch } from "./state.js";
@@ -16,7 +16,7 @@ const list = () => state.view === "runs" && attempt("page", async () => {
       type: "checkbox", value: run, "aria-label": `Compare ${name ?? run}`, checked: state.compare.includes(run),
       change: ({ target }) => update({ compare: toggled(state.compare, run, target.checked).slice(-2) }),
     }),
-    html("button", { class: "link", click: () => openRun(run) }, name ?? preset ?? run),
+    button(name ?? preset ?? run, () => openRun(run), { class: "link" }),
     new Date(created).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }),
     controls,
     unmet,
@@ -32,7 +32,7 @@ const list = () => state.view === "runs" && attempt("page", async () => {
 function difference({ added, removed, moved, requirements, coverage, settings, cost, risk, scales_differ: scales, same_controls: same }) {
   const titled = (id) => `${id} ${nameOf(id)}`;
   const controls = (title, ids) => ids.length > 0 &&
-    html("div", {}, html("h3", {}, title), html("ul", {}, ids.map((id) => html("li", {}, titled(id)))));
+    html("div", {}, html("h3", {}, title), bullets(ids.map(titled)));
   const setting = (value) =>
     (value?.constructor === Object ? JSON.stringify(value) : [value ?? ""].flat().join(", ")) || "none";
   const rows = (changes, name, format) => Object.entries(changes).map(([key, pair]) => [name(key), ...pair.map(format)]);

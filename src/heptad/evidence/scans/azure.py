@@ -1,0 +1,49 @@
+"""Azure Policy's states, from its command line, PowerShell, REST API or Resource Graph."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from heptad.evidence.scans.results import (
+    Result,
+    Scan,
+    field,
+    named_after_revision_5,
+    text,
+    verdict_words,
+)
+
+_VERDICTS = verdict_words(
+    passed="compliant",
+    failed="noncompliant",
+    unknown="exempt unknown conflict conflicting error notstarted protected",
+)
+
+
+def is_azure(record: Any) -> bool:
+    """By the first record of a file."""
+    return bool(field(_state(record), "complianceState"))
+
+
+def read_azure(records: Iterable[Any]) -> Scan:
+    """A built-in policy's name is its GUID."""
+    remedy = "Assign the initiative for revision 5, and export its states."
+    return Scan("Azure Policy", _VERDICTS, map(_result, map(_state, records)), remedy)
+
+
+def _state(record: Any) -> Any:
+    return field(record, "properties") or record
+
+
+def _result(state: Any) -> Result:
+    """A policy that is disabled checks nothing, and is reported as compliant."""
+    name = text(state, "policyDefinitionName") or text(state, "policyDefinitionId")
+    groups = field(state, "policyDefinitionGroupNames")
+    named = map(named_after_revision_5, map(str, groups if isinstance(groups, list) else ()))
+    is_disabled = text(state, "policyDefinitionAction").lower() == "disabled"
+    return Result(
+        name.rpartition("/")[2].lower(),
+        "unknown" if is_disabled else text(state, "complianceState"),
+        tuple(each for ids in named for each in ids),
+        text(state, "resourceType"),
+        text(state, "timestamp"),
+    )

@@ -1,0 +1,51 @@
+"""Powerpipe's report on a benchmark, which is a tree of groups."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from heptad.evidence.scans.results import (
+    Result,
+    Scan,
+    field,
+    named_after_revision_5,
+    once_each,
+    text,
+    verdict_words,
+)
+
+_VERDICTS = verdict_words(passed="ok", failed="alarm", unknown="skip info error")
+
+
+def is_powerpipe(document: Any) -> bool:
+    """Of its JSON."""
+    return bool(field(document, "group_id"))
+
+
+def read_json(document: Any) -> Scan:
+    """From `--export json`."""
+    return read_csv(_rows(document))
+
+
+def read_csv(rows: Iterable[dict[str, str]]) -> Scan:
+    """From `--export csv`."""
+    results = once_each(((row["resource"], row["reason"]), _result(row)) for row in rows)
+    return Scan("Powerpipe", _VERDICTS, results, "Run the benchmark nist_800_53_rev_5.")
+
+
+def _rows(group: Any) -> Iterator[dict[str, str]]:
+    for control in field(group, "controls") or ():
+        ids = {"groupid": text(group, "group_id"), "controlid": text(control, "control_id")}
+        failure = [{"status": "error"}] if text(control, "run_error") else []
+        for result in field(control, "results") or failure:
+            yield ids | {key: text(result, key) for key in ("status", "resource", "reason")}
+    for inner in field(group, "groups") or ():
+        yield from _rows(inner)
+
+
+def _result(row: dict[str, str]) -> Result:
+    """Our table is of Google Cloud's checks, so those of another cloud keep its name."""
+    group, check = row.get("groupid", "").strip(), row["controlid"].strip().rpartition(".")[2]
+    mod = group.partition(".")[0]
+    if mod.endswith("_compliance") and not mod.startswith("gcp"):
+        check = f"{mod}.{check}"
+    return Result(check, row["status"], tuple(named_after_revision_5(group.rpartition(".")[2])))
