@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 from heptad.files.grids import Line
@@ -29,6 +30,7 @@ class Header:
     """The columns that were found only by a word within their header."""
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """Reduce a header to its letters and digits, so that case and spacing do not matter."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())

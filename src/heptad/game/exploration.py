@@ -46,7 +46,7 @@ def play(
     """
     random = np.random.default_rng(seed)
     picks = random.random((rounds, game.agents, 1))
-    draws = random.standard_normal((rounds, len(spread), 1))
+    draws = random.standard_normal((rounds, len(spread)))
     agents = LEARNERS[learner](game.agents, game.actions, rounds)
     rewards = _Rewards(game, weights, spread)
     # Multiplying by this sums each agent's probabilities up to every action but the last.
@@ -68,7 +68,8 @@ class _Rewards:
         lowest, span = by_agent.min(axis=1, keepdims=True), np.ptp(by_agent, axis=1, keepdims=True)
         span[span == 0] = 1
         self._expected = (by_agent - lowest) / span
-        self._weights, self._spread, self._strides = weights, spread / span.T, game.strides
+        self._weights, self._strides = weights, game.strides
+        self._spread = np.ascontiguousarray(spread.T / span)
         self._steps = game.strides[:, None] * np.arange(game.actions)
         self._agents = np.arange(game.agents)[:, None]
 
@@ -78,12 +79,12 @@ class _Rewards:
         return self._profile
 
     def received(self) -> Floats:
-        noise = self._weights[self._profile] @ self._noise
+        noise = self._noise @ self._weights[self._profile]
         return _clipped(self._expected[:, self._profile] + noise)
 
     def alternatives(self) -> Floats:
         profiles = (self._profile - self._chosen * self._strides)[:, None] + self._steps
-        noise = np.einsum("akg,ga->ak", self._weights[profiles], self._noise)
+        noise = (self._weights.take(profiles, axis=0) @ self._noise[:, :, None])[:, :, 0]
         return _clipped(self._expected[self._agents, profiles] + noise)
 
 

@@ -63,7 +63,7 @@ def field(record: Any, *path: str) -> Any:
         if key in record:
             record = record[key]
         else:
-            record = next((v for k, v in record.items() if _key(k) == _key(key)), None)
+            record = next((v for k, v in record.items() if header_key(k) == header_key(key)), None)
     return record
 
 
@@ -98,9 +98,6 @@ def once_each(rows: Iterable[tuple[object, Result]]) -> Iterator[Result]:
     yield from found.values()
 
 
-_key = lru_cache(maxsize=1024)(header_key)
-
-
 def scan_findings(name: str, scan: Scan, links: Links, context: Context) -> list[ControlFinding]:
     """One finding for each check, verdict and kind of asset."""
     tally: Counter[Result] = Counter()
@@ -113,7 +110,7 @@ def scan_findings(name: str, scan: Scan, links: Links, context: Context) -> list
     failed: dict[str, bool] = {}
     withdrawn: set[str] = set()
     for result, count in tally.items():
-        if (verdict := scan.verdicts.get(_key(result.word))) is None:
+        if (verdict := scan.verdicts.get(header_key(result.word))) is None:
             raise InputError(
                 f"{name}, check {quoted(result.check)}: {quoted(result.word)} is not a verdict of "
                 f"{scan.scanner}. Export the file again, or remove that finding."
