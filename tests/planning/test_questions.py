@@ -78,6 +78,16 @@ def test_a_replay_uses_the_stored_knowledge(knowledge, workspace):
     assert list(difference.settings) == ["knowledge"]
 
 
+def test_a_table_lists_the_newest_runs_and_json_all(cli, monkeypatch):
+    monkeypatch.setattr("heptad.cli.runs._IN_A_TABLE", 1)
+    for name in ("Older", "Newer"):
+        cli("recommend", "--require", "A=0.2", "--name", name)
+    shown = cli("runs", "list")
+    assert "Newer" in shown.out and "Older" not in shown.out and "--limit" in shown.err
+    assert "Older" in cli("runs", "list", "--limit", "2").out
+    assert len(cli("runs", "list", "--format", "json").json) == 2
+
+
 def test_list_show_diff_and_replay(cli):
     first = cli("recommend", "--require", "A=0.2", "--name", "Before", "--format", "json").json
     second = cli("recommend", "--require", "A=0.4", "--have", "SC-5", "--format", "json").json

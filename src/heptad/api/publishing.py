@@ -31,7 +31,7 @@ def publish(url: str, *, runs_only: bool = False, workspace: WorkspacePath = Non
             else None
         )
     there, settled, sent = set(store.run_ids()), set(), []
-    for run in (run for run in storage.readable_runs() if run.id not in there):
+    for run in storage.readable([name for name in storage.run_ids() if name not in there]):
         digest = run.provenance.digest
         # A run that was made from the store's knowledge may have no copy of it here.
         if digest not in settled and (

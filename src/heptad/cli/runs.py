@@ -13,6 +13,9 @@ from heptad.cli.terminal import emit_json, note, paragraph, table
 from heptad.core.plan import json_values
 from heptad.core.text import counted
 
+_IN_A_TABLE = 50
+"""Each run is read to be listed, so thousands would take minutes."""
+
 
 @click.group(epilog=options.example("runs list"))
 def runs() -> None:
@@ -20,18 +23,26 @@ def runs() -> None:
 
 
 @runs.command("list", epilog=options.example("runs list --limit 5"))
-@click.option("--limit", type=click.IntRange(1), metavar="N", help="Only the newest N.")
+@click.option(
+    "--limit",
+    type=click.IntRange(1),
+    metavar="N",
+    help=f"Only the newest N. Default: {_IN_A_TABLE} in a table, and all as JSON.",
+)
 @options.formats("table", "json")
 @options.workspace
 @options.endpoint
 def list_runs(limit: int | None, format: str, workspace: Path, endpoint: str | None) -> None:
     """List the saved runs, newest first."""
-    found = heptad.list_runs(limit=limit, workspace=workspace, endpoint=endpoint)
+    most = limit or (_IN_A_TABLE if format == "table" else None)
+    found = heptad.list_runs(limit=most, workspace=workspace, endpoint=endpoint)
     if format == "json":
         emit_json(json_values(found))
     elif found:
         rows = ((r.run, r.name or r.preset, r.model, r.controls, r.unmet) for r in found)
         table(("run", "name", "model", "controls", "unmet"), rows)
+        if not limit and len(found) == _IN_A_TABLE:
+            note(f"These are the newest {_IN_A_TABLE}. For any older ones, add --limit N.")
     else:
         note(f"No run is saved in {endpoint or workspace}.")
 
