@@ -5,14 +5,14 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from pyoxigraph import Literal, NamedNode, RdfFormat, parse
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
 from heptad.core.control_ids import catalogue_order
 from heptad.knowledge.applying_overlays import SINGLE_VALUED
 from heptad.knowledge.iris import usual_name
 from heptad.knowledge.owned_nodes import OWNED
 from heptad.knowledge.snapshot import Knowledge
-from heptad.rdf.statements import from_literal
+from heptad.rdf.statements import from_literal, named_subjects
 from heptad.rdf.vocabulary import HEP, ID, PROV, RDF, local_name, thing
 
 _BOOKKEEPING = tuple(f"{ID}{kind}/" for kind in ("source", *(n.word for n in OWNED.values())))
@@ -33,15 +33,19 @@ class Change:
 
 def changes(before: Knowledge, after: Knowledge) -> tuple[Change, ...]:
     """Changes of value alone. One that only has a new source is not listed."""
-    found = [*_value_changes(before, after), *_plain_changes(before, after)]
+    old, new = (set(gzip.decompress(side.packed).split(b"\n")) for side in (before, after))
+    gone, come = (
+        list(parse(b"\n".join(lines), RdfFormat.N_TRIPLES)) for lines in (old - new, new - old)
+    )
+    found = _value_changes(before, after, named_subjects(gone + come)) + _plain_changes(gone, come)
     return tuple(sorted(found, key=lambda c: (catalogue_order(c.subject), c.property, str(c))))
 
 
-def _value_changes(before: Knowledge, after: Knowledge) -> list[Change]:
+def _value_changes(before: Knowledge, after: Knowledge, nodes: list[NamedNode]) -> list[Change]:
     old, new = (
         {
             (row["owner"], row["link"], row["about"], row["event"]): row
-            for row in knowledge.select("changes/values")
+            for row in knowledge.select("changes/values", node=nodes)
         }
         for knowledge in (before, after)
     )
@@ -57,11 +61,10 @@ def _value_changes(before: Knowledge, after: Knowledge) -> list[Change]:
     return found
 
 
-def _plain_changes(before: Knowledge, after: Knowledge) -> list[Change]:
-    old, new = (set(gzip.decompress(side.packed).split(b"\n")) for side in (before, after))
+def _plain_changes(gone: list[Quad], come: list[Quad]) -> list[Change]:
     values: dict[tuple[str, NamedNode], tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for side, lines in enumerate((old - new, new - old)):
-        for quad in parse(b"\n".join(lines), RdfFormat.N_TRIPLES):
+    for side, quads in enumerate((gone, come)):
+        for quad in quads:
             subject = quad.subject.value if isinstance(quad.subject, NamedNode) else _BOOKKEEPING[0]
             if not subject.startswith(_BOOKKEEPING) and quad.predicate not in _UNLISTED:
                 values[usual_name(subject), quad.predicate][side].append(_plain(quad.object))
