@@ -2,6 +2,7 @@
 
 Each control is copied with its enhancements and links. A tenth of its purpose is moved to a random
 other dimension, and its strengths and days are varied by up to a fifth, so that the copies differ.
+Last, `share` runs on 100 times its own pool, of base controls without effects.
 """
 
 import json
@@ -28,14 +29,14 @@ from heptad.planning.pool import Pool
 from heptad.sources.facts import COLUMNS, Fact, fact_path
 
 BY_SHARE = (*PLAIN, "--model", "share")
-COPIED = (
-    *("controls", "baselines", "priorities", "csf_links", "control_techniques", "threats"),
-    *("shares", "effects", "costs"),
+OF_SHARE = (
+    *("controls", "baselines", "priorities", "csf_links"),
+    *("control_techniques", "threats", "shares"),
 )
 
 
-def enlarge(folder: Path, times: int) -> None:
-    """Write a data folder with this many times the controls."""
+def enlarge(folder: Path, times: int, pool: set[str] | None = None) -> None:
+    """Write a data folder with this many times the controls, or the pool of `share`."""
     facts, random = read_data(SHIPPED_DATA)[0], np.random.default_rng(0)
     active = {row["control"] for row in facts["controls"] if row["kind"] != "withdrawn"}
 
@@ -55,12 +56,12 @@ def enlarge(folder: Path, times: int) -> None:
         return row | new | {n: f"{float(row[n]) * factor:.3f}" for n in scaled if row.get(n)}
 
     shutil.copytree(SHIPPED_DATA, folder)
-    for table in COPIED:
+    for table in OF_SHARE if pool else (*OF_SHARE, "effects", "costs"):
         copies = [
             varied(table, row, copy)
             for copy in range(1, times)
             for row in facts[table]
-            if row["control"] in active
+            if row["control"] in (pool or active)
         ]
         fact_path(folder, table).write_bytes(csv_bytes(COLUMNS[table], [*facts[table], *copies]))
 
@@ -73,6 +74,16 @@ def round_cost(data: Path) -> float:
         *(partial(explore, payoffs, REQUIRED, "hedge", 0, n) for n in (200, 2200))
     )
     return (long - short) / 2000 * 1e6
+
+
+def largest_pool(report: Report, data: Path) -> None:
+    catalogue = extract_catalogue(build(*read_data(SHIPPED_DATA)))
+    enlarge(data, 100, set(catalogue.ids(catalogue.implementable)))
+    os.environ["HEPTAD_DATA"] = str(data)
+    for name in ("first run", "warm"):
+        used = usage(BY_SHARE)
+        report.figure(f"100× the pool of share: {name}, seconds", used.seconds)
+        report.figure(f"100× the pool of share: {name}, megabytes", used.megabytes, most=1000)
 
 
 def main() -> None:
@@ -98,6 +109,7 @@ def main() -> None:
         for times, cost in rounds.items():
             report.figure(f"{times}×: microseconds per round", cost)
         report.figure("round at 10× / round at 1×", rounds[10] / rounds[1], most=1.25)
+        largest_pool(report, folder / "data-100")
     report.finish()
 
 

@@ -46,9 +46,14 @@ NOT_COUNTED = [
     ("a.csv", "Control,% Complete\nAT-2,100\nCP-9,1"),
     ("a.csv", "Control,Status\nCP-9,Yes - partial"),
     ("a.json", component({"name": "status", "value": "planned"})),
+    ("a.csv", ",Target\nControl,Status\nCP-9,Implemented"),
+    ("a.csv", "Acme Target_State\nControl,Status\nCP-9,Implemented"),
+    ("a.csv", "Control,Status,Gap %\nCP-9,Implemented,20"),
+    ("a.txt", "Not implemented: AC-3,\n  CP-9"),
+    ("a.yaml", "- AC-2\n- Backups  # not yet"),
+    ("a.yaml", "- status: done  # not yet\n  notes: see AT-2\n  id: CP-9"),
 ]
 REFUSED = [
-    ("a.csv", ",Target\nControl,Status\nCP-9,Implemented"),
     ("a.yaml", "# Controls we need\n- CP-9"),
     ("a.csv", "Control,Control Implemented?\nAT-2,Yes\nCP-9,No"),
     ("a.csv", "Control,Maturity Level\nCP-9,0"),
@@ -69,6 +74,20 @@ TRAINING_ALONE = [
     ("a.json", '{"AT-2": "implemented", "CP-9": "planned"}'),
     ("a.json", '{"implemented": ["AT-2"], "not_implemented": ["CP-9"], "partial": []}'),
     ("a.yaml", "# Do not edit\n- AT-2  # yearly\n# Planned\n- CP-9\n# - IR-4"),
+    ("a.yaml", "# You may not use this file\n# except under its licence.\n- AT-2"),
+    ("a.yaml", "- id: CP-9\n  # not implemented\n- id: AT-2"),
+    ("a.yaml", "# Contingency Planning\n- AT-2"),
+    ("a.yaml", "- id: AT-2\n  status: done  # one of: done, partial, planned, none"),
+    (
+        "a.yaml",
+        "- id: CP-9\n  status: no\n  rules:\n    # TODO\n    - a\n- id: AT-2\n  status: yes",
+    ),
+    ("a.yaml", "- id: AT-2\n  status: done\n  text: |\n    Ask in #help, not by mail"),
+    ("a.csv", "Control,Status,Priority\nAT-2,Implemented,🔴"),
+    ("a.csv", "Control,Status,Gap %\nAT-2,Implemented,0\nCP-9,Planned,100"),
+    ("a.csv", "Control,Enhancement,Status\nAT-2,(1) (2),Implemented"),
+    ("a.csv", "Control,Title,Status\nAT-2,Insider Threat,Implemented"),
+    ("a.csv", "Current vs Target State\nControl,Status\nAT-2,Implemented"),
     ("a.txt", "Implemented: AT-2\nPlanned: CP-9, IR-4"),
     ("a.csv", "Control,% Complete\nAT-2,100\nCP-9,60"),
     ("a.csv", "Control,Percent complete\nAT-2,1\nCP-9,0.6"),
@@ -119,15 +138,20 @@ def statuses(path, **options):
     return {each.id: each.status for each in heptad.assess(path, **options).controls}
 
 
-def test_a_sheet_of_aims_is_not_what_is_in_place(tmp_path):
-    aims = {"Target State": [("CP-9", "Implemented")]}
-    both = book(tmp_path / "both.xlsx", {"Current": [("AT-2", "Implemented")], **aims})
-    assert statuses(both) == {"AT-2": "implemented"}
-    assert "'Target State'" in " ".join(heptad.assess(both).notes)
-    alone = book(tmp_path / "alone.xlsx", aims)
-    with pytest.raises(heptad.InputError, match="what is aimed at"):
-        statuses(alone)
-    assert statuses(alone, column={"status": "Status"}) == {"CP-9": "implemented"}
+def test_a_sheet_of_aims_puts_nothing_in_place_and_hides_no_failure(tmp_path):
+    present = [("AT-2", "Implemented"), ("AC-2", "Implemented"), ("IR-4", "Implemented")]
+    aims = [("AT-2", "Implemented"), ("CP-9", "Implemented"), ("IR-4", "Planned")]
+    path = book(tmp_path / "a.xlsx", {"Current": present, "Target State": aims})
+    expected = {"AC-2": "implemented", "AT-2": "implemented", "CP-9": "unknown", "IR-4": "missing"}
+    assert statuses(path) == expected
+    assert "on a sheet of aims: CP-9" in " ".join(heptad.assess(path).notes)
+    assert statuses(path, column={"status": "Status"})["CP-9"] == "implemented"
+
+
+def test_a_title_after_an_id_casts_no_doubt(tmp_path):
+    title = "AU-5 # Response to Audit Processing Failures"
+    assert in_place(tmp_path, "a.txt", title) == in_place(tmp_path, "a.yaml", f"- {title}") != set()
+    assert not in_place(tmp_path, "a.txt", f"{title}, not yet")
 
 
 def test_a_cell_that_shows_a_percentage_is_read_as_it_shows(tmp_path):
@@ -146,6 +170,9 @@ def test_an_enhancement_is_known_by_its_title(tmp_path):
     [
         ("- [x] AT-2\n- [ ] CP-9", ("AT-2",)),
         ("AT-2 yes\nCP-9 no", ("AT-2",)),
+        ("AT-2 ✓, CP-9 ✗", ("AT-2",)),
+        ('{"AT-2": true, "CP-9": false}', ("AT-2",)),
+        ("❌ AT-2\n❌ CP-9", ("AT-2", "CP-9")),
         ("- [ ] AT-2\n- [ ] CP-9", ("AT-2", "CP-9")),
         ("AT-2 done\nCP-9 planned", ("AT-2", "CP-9")),
     ],

@@ -116,18 +116,18 @@ def assessed(start, state, method="EXAMINE"):
         "related-observations": [{"observation-uuid": "1"}],
     }
     observations = [{"uuid": "1", "methods": [method]}]
-    return {"start": f"2026-05-04T{start}Z", "findings": [finding], "observations": observations}
+    return {"start": f"2026-05-{start}:00Z", "findings": [finding], "observations": observations}
 
 
 @pytest.mark.parametrize(
     ("results", "status"),
     [
-        ([assessed("09:00", "not-satisfied"), assessed("15:00", "satisfied")], "implemented"),
-        ([assessed("15:00", "not-satisfied"), assessed("09:00", "satisfied")], "missing"),
-        ([assessed("09:00", "satisfied", "TEST")], "partial"),
+        ([assessed("04T09", "not-satisfied"), assessed("05T09", "satisfied")], "implemented"),
+        ([assessed("04T09", "not-satisfied"), assessed("04T15", "satisfied")], "missing"),
+        ([assessed("04T09", "satisfied", "TEST")], "partial"),
     ],
 )
-def test_the_last_assessment_stands_and_a_test_alone_proves_nothing(results, status):
+def test_the_last_day_stands_and_a_test_alone_proves_nothing(results, status):
     (found,) = assess({"assessment-results": {"results": results}}).controls
     assert found.status == status
 

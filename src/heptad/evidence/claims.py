@@ -1,5 +1,6 @@
 """What one list, sheet or document says of its controls, settled into one status for each."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from heptad.evidence.statuses import (
     VERDICT_OF,
     WEAKNESS,
     casts_doubt,
+    match_status,
     worded_status,
 )
 
@@ -48,10 +50,16 @@ def with_status(claims: list[Claim], statuses: list[str]) -> list[Claim]:
     return stated + [each for each in claims if each.status != NAMED or not statuses]
 
 
-def with_remark(claims: list[Claim], remark: str) -> list[Claim]:
-    """What follows a # can lower a status, and never raises one."""
+def with_remark(claims: list[Claim], remark: str, names: ControlNames) -> list[Claim]:
+    """What follows a # can lower a status, and never raises one. A title or a legend does not."""
+    titles = " ".join(names.titles.get(str(each.control), "") for each in claims).lower()
+    own = set(re.findall(r"\w+", titles))
+    words = re.findall(r"\w+", remark.lower())
+    is_title = 2 * sum(word in own for word in words) > max(len(words), 2)
+    rest = re.sub(r"\w+", lambda word: word[0] * (word[0].lower() not in own), remark)
+    is_legend = len(set(map(match_status, re.split("[,:|/]", remark))) - {None}) > 2
     status = worded_status(remark)
-    if status is None and casts_doubt(remark):
+    if status is None and not is_legend and casts_doubt(rest if is_title else remark):
         status = "in doubt by a remark"
     return with_status(claims, [status]) if status and status != IMPLEMENTED else claims
 

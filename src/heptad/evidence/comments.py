@@ -1,31 +1,91 @@
-"""Comments in YAML, which a parser drops and a person may use for a status."""
+"""Comments in a YAML list, which a parser drops and a person may use for a status."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 from heptad.core.control_ids import ControlId, match_control_id
+from heptad.core.errors import InputError
 from heptad.evidence.claims import Claim, with_remark, with_status
 from heptad.evidence.context import Context
-from heptad.evidence.headings import Headings
+from heptad.evidence.headings import Headings, heading_status
 from heptad.evidence.lines import LineReader
-from heptad.evidence.statuses import NAMED
+from heptad.evidence.listed import LIST_KEYS, control_key
+from heptad.evidence.statuses import NAMED, worded_status
+from heptad.files.documents import yaml_nodes
 from heptad.files.reading import InputFile
 
-_COMMENT = re.compile(r"(?:^|\s)#+")
+_Entry = tuple[Any, list[Any]]
+"""The node of an entry, and its scalars that name the control and then give its status."""
 
 
 def with_comments(file: InputFile, claims: list[Claim], context: Context) -> list[Claim]:
-    """One can lower the entry that it stands in. On a line of its own, it heads those below."""
-    listed, ids = {each.control for each in claims}, LineReader(context).ids
-    headings = Headings(context, has_statuses=all(each.status != NAMED for each in claims))
+    """One beside an id or its status can lower that. One on a line alone heads the bare ids."""
+    lines, reader = file.text().split("\n"), LineReader(context)
+    bare = {each.control for each in claims if each.status == NAMED}
+    headings, notes = Headings(context), len(context.notes)
     said: dict[ControlId, list[str]] = defaultdict(list)
-    entry: list[Claim] = []
-    for number, line in enumerate(file.text().split("\n"), 1):
-        code, remark = (part.strip() for part in (*_COMMENT.split(line, maxsplit=1), "")[:2])
-        if remark and not code and not ids.mentions(remark):
-            headings.meet(remark, f"{file.name}, line {number}")
-        named = [Claim(c) for c in map(match_control_id, ids.found(code)) if c in listed]
-        entry = named or entry
-        for each in (*headings.applied(named), *with_remark(entry, remark if code else "")):
-            said[each.control] += [each.status] if each.status != NAMED else []
+    start = 0
+    for node, scalars in _entries(yaml_nodes(file)) if "#" in "".join(lines) else ():
+        first = lines[node.start_mark.line]
+        for at in range(start, node.start_mark.line) if bare else ():
+            if title := _heading(lines, at, len(first) - len(first.lstrip()), reader):
+                headings.meet(title, f"{file.name}, line {at + 1}")
+        start, named = scalars[0].end_mark.line + 1, []
+        with suppress(InputError):
+            named = [Claim(each.control) for each in reader.claims(scalars[0].value, file.name)]
+        found = headings.applied([each for each in named if each.control in bare])
+        for remark in _remarks(lines, node, scalars):
+            found += with_remark(named, remark, context.names)
+        for each in (each for each in found if each.status != NAMED):
+            said[each.control].append(each.status)
+    del context.notes[notes:]  # Each name was read, and noted, once before.
     return [new for claim in claims for new in with_status([claim], said[claim.control])]
+
+
+def _entries(node: Any) -> Iterator[_Entry]:
+    if node.id == "scalar":
+        yield node, [node]
+    elif node.id == "sequence":
+        for item in node.value:
+            yield from _entries(item)
+    else:
+        yield from _of_mapping(node, {key.value: (key, value) for key, value in node.value})
+
+
+def _of_mapping(node: Any, pairs: dict[str, tuple[Any, Any]]) -> Iterator[_Entry]:
+    if lists := [pairs[name][1] for name in pairs if name.lower() in LIST_KEYS]:
+        yield from _entries(lists[0])
+    elif own := control_key(tuple(pairs)):
+        statuses = (pairs[name][1] for name in pairs if re.search("stat|implemented", name.lower()))
+        if pairs[own][1].id == "scalar":
+            yield node, [pairs[own][1], *(each for each in statuses if each.id == "scalar")]
+    else:
+        for name, (key, value) in pairs.items():
+            if match_control_id(name):
+                yield key, [key, value] if value.id == "scalar" else [key]
+            elif heading_status(name):
+                yield from _entries(value)
+
+
+def _heading(lines: list[str], at: int, column: int, reader: LineReader) -> str:
+    """Several lines of comment are prose, such as a licence or a legend."""
+
+    def words(number: int) -> str:
+        line = lines[number] if 0 <= number < len(lines) else ""
+        is_comment = line.lstrip().startswith("#") and line.index("#") <= column
+        return line.strip("#-=* \t") if is_comment and not reader.ids.mentions(line) else ""
+
+    return "" if words(at - 1) or words(at + 1) else words(at)
+
+
+def _remarks(lines: list[str], node: Any, scalars: list[Any]) -> Iterator[str]:
+    for end in (each.end_mark for each in scalars if each.end_mark.column):
+        if beside := re.match(r"[\s:,\]}]*#(.*)", lines[end.line][end.column :]):
+            yield beside[1].strip()
+        indent, _, below = "".join(lines[end.line + 1 : end.line + 2]).partition("#")
+        is_within = indent.isspace() and len(indent) >= node.start_mark.column
+        if node.id == "mapping" and is_within and worded_status(below):
+            yield below.strip()

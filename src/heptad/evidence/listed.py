@@ -5,8 +5,9 @@ from typing import Any
 
 from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
+from heptad.core.yes_no import match_yes_no
 from heptad.evidence.claims import Claim, with_status
-from heptad.evidence.context import Context
+from heptad.evidence.context import HAVE, Context
 from heptad.evidence.headings import heading_status
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.choosing import COLUMNS, claims_of
@@ -38,8 +39,10 @@ def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim
         lists = (with_status(listed_claims(file, ids, context), [said]) for said, ids in groups)
         return [claim for each in lists for claim in each]
     if isinstance(entries, dict):
+        is_choice = context.option != HAVE and None not in map(match_yes_no, entries.values())
+        role = context.option if is_choice else "status"
         entries = [
-            {"control": control} | (said if isinstance(said, dict) else {"status": said})
+            {"control": control} | (said if isinstance(said, dict) else {role: said})
             for control, said in entries.items()
         ]
     if len(entries) > limits.ROWS:
@@ -61,7 +64,7 @@ def _row(file: InputFile, entry: Any, context: Context) -> dict[str, Any]:
     if len(facts) == 1 and match_control_id(control := next(iter(facts))):
         facts = {"control": control, "status": facts[control]}
     named = (key for key in facts if context.layout.is_column("control", key))
-    key = next(named, None) or _control_key(tuple(facts))
+    key = next(named, None) or control_key(tuple(facts))
     if key is None:
         raise InputError(
             f"{file.name}: an entry has no key called control or id. Add one, or name it with "
@@ -77,7 +80,8 @@ def _row(file: InputFile, entry: Any, context: Context) -> dict[str, Any]:
 
 
 @lru_cache
-def _control_key(keys: tuple[str, ...]) -> str | None:
+def control_key(keys: tuple[str, ...]) -> str | None:
+    """The one among an entry's keys that names its control."""
     found = find_header([(0, list(keys))], COLUMNS, ["control"])
     return keys[found.candidates["control"][0]] if found else None
 

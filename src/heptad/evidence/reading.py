@@ -15,7 +15,7 @@ from heptad.evidence.dates import day_of
 from heptad.evidence.formats import KINDS, read_content
 from heptad.evidence.lines import LineReader
 from heptad.evidence.scans.results import Links, Scan, scan_findings
-from heptad.evidence.statuses import NAMED
+from heptad.evidence.statuses import NAMED, UNMEANT
 from heptad.files.documents import expecting
 from heptad.files.reading import InputFile
 
@@ -54,14 +54,14 @@ def read_named(items: Iterable[str | InputFile], context: Context) -> Reading:
     claims: list[Claim] = []
     for item in items:
         if isinstance(item, str):
-            claims += _typed(item, context)
+            claims += _meant(_typed(item, context), context)
             continue
         with expecting(item, KINDS):
             content = read_content(item, context)
         if isinstance(content, Scan):
             raise InputError(f"{item.name}: a scan says what is in place. Give it to --have.")
         context.finish(item.name, any(content))
-        claims += (claim for each in content for claim in each)
+        claims += _meant([claim for each in content for claim in each], context)
     stated = dict.fromkeys(str(c.control) for c in claims if c.status not in (NAMED, IMPLEMENTED))
     if stated:
         context.notes.append(
@@ -69,6 +69,14 @@ def read_named(items: Iterable[str | InputFile], context: Context) -> Reading:
             f"{listing(stated, 8)}."
         )
     return _stated(TYPED, [[Claim(each.control) for each in claims]], context)
+
+
+def _meant(claims: list[Claim], context: Context) -> list[Claim]:
+    """Where all are marked no, as in a list of things to do, the mark tells none apart."""
+    kept = [each for each in claims if each.status != UNMEANT]
+    if kept and (left := [str(each.control) for each in claims if each.status == UNMEANT]):
+        context.notes.append(f"{context.option}: Left out, being {UNMEANT}: {listing(left, 8)}.")
+    return kept or [Claim(each.control) for each in claims]
 
 
 def _typed(text: str, context: Context) -> list[Claim]:

@@ -16,6 +16,8 @@ UNSTATED = "without a status"
 NOT_IMPLEMENTED = "not implemented"
 NOT_APPLICABLE = "not applicable"
 WEAKNESS = "an open weakness"
+UNMEANT = "marked no"
+"""In a list of controls to include or exclude."""
 ONLY_TESTED = "shown by a test alone"
 CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
 """Of a weakness."""
@@ -58,9 +60,10 @@ _PERCENT = re.compile(r"(100|\d\d?)(?:[.,]\d+)? ?%")
 _NUMBER = re.compile(r"[0-9]{1,3}([.,][0-9]+)?")
 _DOUBT = re.compile(
     r"\b(not?(?! (edit|modify))|non|none|never|without|miss\w+|lack\w*|gaps?|weakness\w*"
-    r"|deficien\w+|fail\w*|partial\w*|partly|plan(ned|ning)|to.?do|to (implement|add|fix|buy)"
+    r"|deficien\w+|fail\w*|partial\w*|partly|planned|to.?do|to (implement|add|fix|buy)"
     r"|pending|outstanding|open|backlog|roadmap|later|future|next|needed|wish\w*|in.progress"
     r"|incomplete|soon|exclu\w+|will|to be|unimplemented|proposed|deferred|out.of.scope"
+    r"|(?<!^)(?<!contingency )planning|planning (to|for)"
     r"|we need|n/a)\b|n['’]t\b|\b\d\d? ?%|[✗✘✕✖❌]",
     re.IGNORECASE,
 )
@@ -88,6 +91,11 @@ def match_status(text: str) -> str | None:
     if mark := mark.strip("[]") if words else mark:
         said.add(NOT_IMPLEMENTED if mark == "[]" else _MARKS.get(mark))
     return said.pop() if len(said) == 1 else None
+
+
+def says_no(text: str) -> bool:
+    """Whether it is a bare no, a cross or an empty box, and so may be about anything."""
+    return match_status(text) == NOT_IMPLEMENTED and header_key(text) in ("", *NO)
 
 
 def marks_in(text: str) -> str:
@@ -166,6 +174,7 @@ def worded_status(text: str) -> str | None:
     """A status that needs no header to be understood, as "yes", "x" and "none" do."""
     key = header_key(text)
     is_vague = key.isdigit() or key in (*YES, *NO, "na", "none", "plan") or len(text) > 40
+    is_vague = is_vague or text.strip() in _LIGHTS
     return None if is_vague else match_status(text)
 
 

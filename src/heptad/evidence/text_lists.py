@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from heptad.core.errors import quoted
 from heptad.core.findings import IMPLEMENTED
-from heptad.core.text import listing
 from heptad.evidence.claims import Claim, with_remark, with_status
 from heptad.evidence.context import HAVE, Context
 from heptad.evidence.headings import Headings, heading_status
@@ -14,6 +13,7 @@ from heptad.evidence.statuses import (
     CROSSES,
     NOT_IMPLEMENTED,
     TICKS,
+    UNMEANT,
     crossed,
     has_tick,
     worded_status,
@@ -23,8 +23,6 @@ from heptad.files.reading import InputFile
 
 _BULLET = re.compile(r"^(?:[-*•+\s]+|\d{1,3}[.)]\s+)")
 _BOX = re.compile(rf"\[([ xX]?)\]|[{TICKS}{CROSSES}]")
-_REFUSED = re.compile(r"[✗✘✕✖❌]|\W(no|false)\W*$", re.IGNORECASE)
-_REFUSED_OR_UNTICKED = re.compile(rf"{_REFUSED.pattern}|\[ ?\]|☐", re.IGNORECASE)
 
 
 def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
@@ -33,8 +31,6 @@ def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
     lines = bounded_text(file).replace("`", "").replace("**", "").split("\n")
     if any(map(has_tick, lines)):
         lines = list(map(crossed, lines))
-    if context.option != HAVE:
-        lines = _without_unmeant(lines, file, context)
     above: list[Claim] = []
     indent = 0
     for number, line in enumerate(lines, 1):
@@ -56,7 +52,12 @@ def text_claims(file: InputFile, context: Context) -> Iterator[Claim]:
                 )
         else:
             yield from above
-            above = headings.applied(with_remark(_line_claims(text, place, reader), remark))
+            label, colon, rest = text.partition(":")
+            if colon and not reader.ids.mentions(label) and heading_status(label):
+                headings.meet(label, place)  # As in "Planned: CP-9", which may go on below.
+                text = rest
+            claims = _boxed(text, place, reader, context)
+            above = headings.applied(with_remark(claims, remark, context.names))
             has_begun, indent = True, _indent(line)
     yield from above
 
@@ -76,24 +77,9 @@ def _is_plain_name(text: str, lines: list[str], reader: LineReader, context: Con
     )
 
 
-def _line_claims(text: str, place: str, reader: LineReader) -> list[Claim]:
-    """A box, or a status and a colon, may come before the ids."""
-    label, _, rest = text.partition(":")
-    if box := _BOX.match(text):
-        status, rest = IMPLEMENTED if _is_ticked(box[0]) else NOT_IMPLEMENTED, text[box.end() :]
-    elif reader.ids.mentions(label) or not (status := heading_status(label) or ""):
+def _boxed(text: str, place: str, reader: LineReader, context: Context) -> list[Claim]:
+    if not (box := _BOX.match(text)):
         return reader.claims(text, place)
-    return with_status(reader.claims(rest, place), [status])
-
-
-def _is_ticked(text: str) -> bool:
-    return has_tick(text) or "[x]" in text.lower()
-
-
-def _without_unmeant(lines: list[str], file: InputFile, context: Context) -> list[str]:
-    """For --include and --exclude: a line that says no, or has no tick where others have."""
-    unmeant = _REFUSED if not any(map(_is_ticked, lines)) else _REFUSED_OR_UNTICKED
-    texts = [_BULLET.sub("", line.partition("#")[0].strip()) for line in lines]
-    if left := [quoted(text) for text in texts if unmeant.search(text)]:
-        context.notes.append(f"{file.name}: not read, being marked no: {listing(left, most=6)}.")
-    return ["" if unmeant.search(text) else line for line, text in zip(lines, texts, strict=True)]
+    unticked = NOT_IMPLEMENTED if context.option == HAVE else UNMEANT
+    status = IMPLEMENTED if box[0] in ("[x]", "[X]", *TICKS) else unticked
+    return with_status(reader.claims(text[box.end() :], place), [status])

@@ -34,6 +34,13 @@ def read_with_plain_keys(file: InputFile) -> Any:
     return with_plain_keys(file.name, read_document(file))
 
 
+def yaml_nodes(file: InputFile) -> Any:
+    """A document that `read_document` has taken, as nodes that know their places in the text."""
+    import yaml
+
+    return yaml.compose(file.text(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+
+
 def with_plain_keys(name: str, document: Any) -> Any:
     """Respell the keys of a document, in place."""
     pending = [document]

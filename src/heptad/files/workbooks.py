@@ -121,11 +121,11 @@ def _column(letters: bytes) -> int:
 
 def _cell_text(cell: Any) -> str:
     value = cell.value
-    if type(value) in (int, float) and cell.number_format.endswith("%"):
-        return f"{100 * value:.15g}%"
-    if type(value) is float:
+    is_percent = type(value) in (int, float) and cell.number_format.endswith("%")
+    if type(value) is float or is_percent:
         # A fourth decimal keeps 1.125 from being taken for a whole number with a thousands mark.
-        return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", f"{value:.15g}")
+        text = f"{100 * value if is_percent else value:.15g}"
+        return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", text) + "%" * is_percent
     return "" if value is None else str(value).strip()
 
 

@@ -17,20 +17,19 @@ _CONTROL = "impacted-control-id"
 
 
 def result_claims(name: str, document: Any, context: Context) -> Iterator[Claim]:
-    """Each result is one assessment. A later one that speaks of the same part replaces it."""
-    latest: dict[ControlId, str] = {}
-    for result in sorted(document["results"], key=_start, reverse=True):
+    """Each result is one assessment. One of a later day replaces it, part by part.
+
+    Within a day the worse stands, since a tool may write one result for each host.
+    """
+    latest: dict[ControlId, str | None] = {}
+    for result in sorted(document["results"], key=lambda r: str(r.get("start")), reverse=True):
         date = day_of(result.get("end") or result.get("start"))
         for finding in result.get("findings", []):
             for claim in _finding(finding, date, context):
-                if latest.setdefault(claim.control, _start(result)) == _start(result):
+                if latest.setdefault(claim.control, date) == date:
                     yield _as_shown(claim, finding, result)
         for risk in filter(_is_open, result.get("risks", [])):
             yield from _weaknesses(properties(risk, _CONTROL), date, context)
-
-
-def _start(result: Any) -> str:
-    return str(result.get("start"))
 
 
 def _as_shown(claim: Claim, finding: Any, result: Any) -> Claim:

@@ -92,7 +92,10 @@ def _requirement(control: ControlId, requirement: Any, unbuilt: Collection[str])
 
 def _is_described(part: Any) -> bool:
     """A generator's placeholder, in angle brackets, describes nothing."""
-    texts = (each.get("description", "").strip() for each in (part, *part.get("by-components", [])))
+    texts = (
+        str(each.get("description") or "").strip()
+        for each in (part, *part.get("by-components", []))
+    )
     return any(text and not re.fullmatch("<[^<>]*>", text) for text in texts)
 
 

@@ -61,13 +61,12 @@ def _tables(
 
 
 def _chosen(file: InputFile, sheets: list[Sheet], context: Context) -> list[Sheet]:
-    """Every sheet that holds verdicts on the present is read, and the worse verdict stands."""
+    """Every sheet that holds verdicts is read, and the worse verdict stands."""
     telling = [
         sheet
         for sheet in (sheets if context.option == HAVE else ())
         if sheet.has_verdicts or sheet.lists_weaknesses or heading_status(sheet.table.sheet)
     ]
-    telling = [sheet for sheet in telling if not sheet.aim] or telling
     if telling or len(sheets) == 1:
         return telling or sheets
     names = listing((quoted(sheet.table.sheet) for sheet in sheets), most=6)

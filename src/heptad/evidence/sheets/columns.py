@@ -15,6 +15,7 @@ from heptad.evidence.statuses import (
     spelling_of,
     worded_status,
 )
+from heptad.files.control_sheets import is_total
 from heptad.files.headers import header_key
 from heptad.files.rows import Row
 from heptad.files.tables import Table
@@ -47,9 +48,8 @@ _HARMLESS = re.compile(
     r"|sortid|identifier|control|enhancement|parameter|requirement|guidance|cost|price|days|dollars"
 )
 _AIM = re.compile(
-    r"\b(target|desired|goal|future|to.be)( (state|profile|status|controls))?\b(?! (sys|date))"
-    r"[\W\d]*",
-    re.IGNORECASE,
+    r"(?!.*(current|present))(.*(target|desired|goal|future|tobe)(state|profile|status|controls).*"
+    r"|(fy)?\d*(target|desired|goal|tobe)s?((fy)?20\d\d|fy\d\d)?)"
 )
 _OUR_PLAN = frozenset({"rank", "summary", "reason", "needs"})
 
@@ -76,10 +76,11 @@ class Sheet:
             return ()
         return first.line if sum(bool(worded_status(cell)) for cell in first.line) > 1 else ()
 
-    @property
+    @cached_property
     def rows(self) -> Sequence[Row]:
-        """Below the header, of one row or two."""
-        return self.table.rows[bool(self._second_header) :]
+        """Below the header, of one row or two, and without any sums."""
+        below = self.table.rows[bool(self._second_header) :]
+        return [row for row in below if not is_total(row["control"])]
 
     @cached_property
     def headers(self) -> dict[int, str]:
@@ -177,11 +178,11 @@ class Sheet:
         return {at: spelling_of(name, list(self.cells(at))) for at, name in self.headers.items()}
 
     @cached_property
-    def aim(self) -> str | None:
-        """Its name or a title of it, if that is such as Target State."""
-        titles = (cell for line in self.table.preamble for cell in line.split(", "))
-        found = [self.table.sheet] if _AIM.search(self.table.sheet) else []
-        return next(iter(found + [title for title in titles if _AIM.fullmatch(title)]), None)
+    def is_of_aims(self) -> bool:
+        """Whether its name or a title is such as Target State, and the user has not said more."""
+        keys = map(header_key, (self.table.sheet, *self.table.preamble))
+        is_settled = self.named("status") or self.context.layout.counts_every_row()
+        return not is_settled and any(_AIM.fullmatch(key[:200]) for key in keys)
 
     @cached_property
     def titles(self) -> list[int]:

@@ -7,8 +7,9 @@ from heptad.evidence.sheets.columns import Sheet
 from heptad.files.headers import header_key
 from heptad.files.rows import Row
 
-_NUMBERED = re.compile(r"\(?0?([1-9]\d?)\)?(?:[ .:–-]+[^\d(]*)?")
-_OF_THE_BASE = ("", "0", "00", "na", "no", "none", "false", "base", "basecontrol")
+_NUMBERED = re.compile(r"\(?0?([1-9]\d?)\)?(?:[ .:–-]+(\D*))?")
+_OF_THE_BASE = re.compile(r"|0+|n|na|no|none.*|not(applicable|selected)|false|base(control)?")
+_SEVERAL = re.compile(r"\(?\d\d?\)?([,; ]+\(?\d\d?\)?|\(\d\d?\))+")
 
 
 def whole_id(sheet: Sheet, row: Row) -> str:
@@ -27,7 +28,8 @@ def whole_id(sheet: Sheet, row: Row) -> str:
 def has_unknown_enhancement(sheet: Sheet, row: Row) -> bool:
     """Whether the row may be about an enhancement, and does not say which."""
     control, key = match_control_id(row["control"]), header_key(row["enhancement"])
-    if control is None or control.enhancement or key in _OF_THE_BASE:
+    is_base = _OF_THE_BASE.fullmatch(key) or _SEVERAL.fullmatch(row["enhancement"])
+    if control is None or control.enhancement or is_base:
         return False
     is_own_title = key == header_key(sheet.context.names.titles.get(str(control), ""))
     return not (is_own_title or _enhanced(sheet, row, row["control"]))
@@ -37,10 +39,10 @@ def _enhanced(sheet: Sheet, row: Row, control: str) -> str | None:
     """By its id, its number, or its title, which NIST writes after the base's and a bar."""
     if match_control_id(row["enhancement"]):
         return row["enhancement"]
+    by_title, base = sheet.context.enhancements, str(match_control_id(control))
     if (number := _NUMBERED.fullmatch(row["enhancement"])) and "(" not in control:
-        return f"{control}({number[1]})"
-    for text in (row["enhancement"], *map(row.at, sheet.titles)):
-        key = (str(match_control_id(control)), header_key(text.rpartition("|")[2]))
-        if text and (found := sheet.context.enhancements.get(key)):
-            return found
-    return None
+        title = number[2]
+        return by_title.get((base, header_key(title))) if title else f"{control}({number[1]})"
+    texts = (row["enhancement"], *(text for text in map(row.at, sheet.titles) if "|" in text))
+    found = (by_title.get((base, header_key(text.rpartition("|")[2]))) for text in texts if text)
+    return next(filter(None, found), None)

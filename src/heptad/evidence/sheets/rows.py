@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from heptad.core.errors import InputError, quoted
-from heptad.core.findings import IMPLEMENTED
+from heptad.core.findings import IMPLEMENTED, PARTIAL
 from heptad.core.id_guessing import looks_like_control
 from heptad.core.text import counted, listing
 from heptad.evidence.claims import Claim, with_remark, with_status
@@ -17,7 +17,7 @@ from heptad.evidence.sheets.meant import check_no_ticks, deciding_column, is_mea
 from heptad.evidence.sheets.row_ids import has_unknown_enhancement, whole_id
 from heptad.evidence.sheets.verdicts import continued_statuses, row_statuses
 from heptad.evidence.statuses import NAMED
-from heptad.files.control_sheets import is_only_words, is_total, passed_over
+from heptad.files.control_sheets import is_only_words, passed_over
 from heptad.files.rows import Row
 
 _LONG = 20
@@ -31,8 +31,6 @@ def sheet_claims(sheet: Sheet) -> Iterator[Claim]:
     headings = Headings(context, sheet.has_verdicts)
     for text in filter(None, (table.sheet, *table.preamble)):
         headings.meet(text, table.place)
-    if not is_vouched:
-        _check_present(sheet)
     if not (sheet.has_verdicts or is_vouched):
         if heading_status(over_ids := table.columns["control"][0]):
             headings.meet(over_ids, table.place)
@@ -40,7 +38,7 @@ def sheet_claims(sheet: Sheet) -> Iterator[Claim]:
     reader = LineReader(context, is_lenient=context.option == HAVE or len(sheet.rows) >= _LONG)
     dates, subheadings, blank = sheet.called("datetested", "dateassessed", "assessed"), [], 0
     claims: list[Claim] = []
-    for row in (row for row in sheet.rows if not is_total(row["control"])):
+    for row in sheet.rows:
         if row["control"].startswith("#") or _is_subheading(row, reader):
             text = row.sole_text or row["control"]
             if not reader.ids.mentions(text) and not headings.meet(text.lstrip("# "), row.place):
@@ -51,7 +49,9 @@ def sheet_claims(sheet: Sheet) -> Iterator[Claim]:
             blank += not (claims and worse)
         else:
             remark = row["control"].partition("#")[2]
-            claims = with_remark(reader.claims(whole_id(sheet, row), row.place), remark)
+            claims = with_remark(
+                reader.claims(whole_id(sheet, row), row.place), remark, context.names
+            )
             said = claims if is_vouched else with_status(claims, row_statuses(sheet, row))
             date = day_of(row.at(dates[0])) if dates else None
             yield from (replace(c, date=date) for c in _as_seen(sheet, row, headings.applied(said)))
@@ -60,15 +60,6 @@ def sheet_claims(sheet: Sheet) -> Iterator[Claim]:
 
 def _is_subheading(row: Row, reader: LineReader) -> bool:
     return is_only_words(row) and not reader.ids.mentions(row.sole_text)
-
-
-def _check_present(sheet: Sheet) -> None:
-    if sheet.aim and not sheet.named("status"):
-        raise InputError(
-            f"{sheet.table.place}: {quoted(sheet.aim)} may mean that it tells of what is aimed at, "
-            "and not of what is in place. If a column has the present status, name it with "
-            f"--column status=NAME. {EVERY_ROW}"
-        )
 
 
 def _check_plain(sheet: Sheet) -> None:
@@ -87,7 +78,7 @@ def _check_plain(sheet: Sheet) -> None:
 
 
 def _as_seen(sheet: Sheet, row: Row, claims: list[Claim]) -> list[Claim]:
-    """A row that is struck through or hidden puts nothing in place."""
+    """A row that is struck through, hidden or only aimed at puts nothing in place."""
     mark = "struck through" if row.look.struck else "in a hidden row" if row.look.hidden else None
     if sheet.context.option != HAVE:
         if mark:
@@ -95,9 +86,9 @@ def _as_seen(sheet: Sheet, row: Row, claims: list[Claim]) -> list[Claim]:
         return claims if not mark and is_meant(sheet, row) else []
     if has_unknown_enhancement(sheet, row):
         mark = mark or "in a row whose enhancement is not known"
-    return [
-        replace(c, status=mark) if mark and c.status in (NAMED, IMPLEMENTED) else c for c in claims
-    ]
+    counting = (NAMED, IMPLEMENTED, PARTIAL) if sheet.is_of_aims else (NAMED, IMPLEMENTED)
+    mark = "on a sheet of aims" if sheet.is_of_aims else mark
+    return [replace(c, status=mark) if mark and c.status in counting else c for c in claims]
 
 
 def _notes(sheet: Sheet, subheadings: list[str], blank: int) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """What one row of a sheet says of whether its control is in place."""
 
 from heptad.core.findings import IMPLEMENTED
+from heptad.core.numbers import parse_number
 from heptad.core.yes_no import match_yes_no
 from heptad.evidence.sheets.columns import Sheet
 from heptad.evidence.statuses import (
@@ -26,7 +27,7 @@ def row_statuses(sheet: Sheet, row: Row) -> list[str]:
     if not sheet.has_verdicts:
         return []
     said = [parse_status(sheet.status_text(row, at), row.place) for at in sheet.statuses]
-    said += [_opposite(row.at(at), row.place) for at in sheet.gaps]
+    said += [_opposite(sheet.status_text(row, at), row.place) for at in sheet.gaps]
     said = [status for status in (*said, *_ticked(sheet, row)) if status != UNSTATED]
     said += _lowered(sheet, row)
     if IMPLEMENTED in said and _has_weakness(sheet, row):
@@ -72,6 +73,8 @@ def _tells_of_one(key: str) -> bool:
 
 
 def _opposite(text: str, place: str) -> str:
+    if text.endswith("%"):
+        return parse_status(f"{100 - 100 * parse_number(text, place):g}%", place)
     answer = match_yes_no(text)
     if answer is None and text.lower() in ("none", "no gap", "closed"):
         answer = False
