@@ -1,8 +1,10 @@
 """Where the knowledge and the runs of one call come from."""
 
+import ctypes
 import os
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -37,6 +39,12 @@ def _remember(key: str, knowledge: Knowledge) -> None:
     _recent[key] = knowledge
     for old in list(_recent)[:-_REMEMBERED]:
         _recent.pop(old, None)
+
+
+def _give_memory_back() -> None:
+    """GNU's C library keeps what a store has freed, and Python cannot use it. Others lack this."""
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 class Storage:
@@ -101,6 +109,7 @@ class Storage:
         if knowledge is None:
             knowledge = Knowledge.of(build(*read_data(DATA), overlays())).unloaded()
             _uncached.add(key)
+            _give_memory_back()
         _remember(key, knowledge)
         return knowledge
 
