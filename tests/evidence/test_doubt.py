@@ -169,15 +169,13 @@ def test_an_enhancement_is_known_by_its_title(tmp_path):
     ("text", "meant"),
     [
         ("- [x] AT-2\n- [ ] CP-9", ("AT-2",)),
-        ("AT-2 yes\nCP-9 no", ("AT-2",)),
-        ("AT-2 ✓, CP-9 ✗", ("AT-2",)),
-        ('{"AT-2": true, "CP-9": false}', ("AT-2",)),
+        ("✓ AT-2\n✗ CP-9", ("AT-2",)),
         ("❌ AT-2\n❌ CP-9", ("AT-2", "CP-9")),
         ("- [ ] AT-2\n- [ ] CP-9", ("AT-2", "CP-9")),
         ("AT-2 done\nCP-9 planned", ("AT-2", "CP-9")),
     ],
 )
-def test_a_line_that_is_marked_no_is_not_excluded(tmp_path, text, meant):
+def test_a_line_without_the_tick_that_others_have_is_not_excluded(tmp_path, text, meant):
     (tmp_path / "a.md").write_text(text)
     assert heptad.recommend("C=0.1", exclude=tmp_path / "a.md").request.exclude == meant
 

@@ -78,10 +78,12 @@ def test_a_replay_uses_the_stored_knowledge(knowledge, workspace):
     assert list(difference.settings) == ["knowledge"]
 
 
-def test_a_table_lists_the_newest_runs_and_json_all(cli, monkeypatch):
-    monkeypatch.setattr("heptad.cli.runs._IN_A_TABLE", 1)
+def test_a_screen_gets_the_newest_runs_and_a_program_all(cli, monkeypatch):
+    monkeypatch.setattr("heptad.cli.runs._ON_SCREEN", 1)
     for name in ("Older", "Newer"):
         cli("recommend", "--require", "A=0.2", "--name", name)
+    assert "Older" in cli("runs", "list").out
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
     shown = cli("runs", "list")
     assert "Newer" in shown.out and "Older" not in shown.out and "--limit" in shown.err
     assert "Older" in cli("runs", "list", "--limit", "2").out

@@ -1,5 +1,6 @@
 """heptad runs"""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from heptad.cli.terminal import emit_json, note, paragraph, table
 from heptad.core.plan import json_values
 from heptad.core.text import counted
 
-_IN_A_TABLE = 50
+_ON_SCREEN = 50
 """Each run is read to be listed, so thousands would take minutes."""
 
 
@@ -27,22 +28,22 @@ def runs() -> None:
     "--limit",
     type=click.IntRange(1),
     metavar="N",
-    help=f"Only the newest N. Default: {_IN_A_TABLE} in a table, and all as JSON.",
+    help=f"Only the newest N. Default: all, or {_ON_SCREEN} in a table on screen.",
 )
 @options.formats("table", "json")
 @options.workspace
 @options.endpoint
 def list_runs(limit: int | None, format: str, workspace: Path, endpoint: str | None) -> None:
     """List the saved runs, newest first."""
-    most = limit or (_IN_A_TABLE if format == "table" else None)
+    most = limit or (_ON_SCREEN if format == "table" and sys.stdout.isatty() else None)
     found = heptad.list_runs(limit=most, workspace=workspace, endpoint=endpoint)
     if format == "json":
         emit_json(json_values(found))
     elif found:
         rows = ((r.run, r.name or r.preset, r.model, r.controls, r.unmet) for r in found)
         table(("run", "name", "model", "controls", "unmet"), rows)
-        if not limit and len(found) == _IN_A_TABLE:
-            note(f"These are the newest {_IN_A_TABLE}. For any older ones, add --limit N.")
+        if not limit and len(found) == most:
+            note(f"These are the newest {_ON_SCREEN}. For any older ones, add --limit N.")
     else:
         note(f"No run is saved in {endpoint or workspace}.")
 

@@ -9,8 +9,8 @@ from heptad.core.errors import InputError, quoted
 from heptad.core.findings import IMPLEMENTED
 from heptad.core.id_guessing import IdGuesser
 from heptad.evidence.claims import Claim
-from heptad.evidence.context import HAVE, Context
-from heptad.evidence.statuses import NAMED, UNMEANT, UNSTATED, marks_in, match_status, says_no
+from heptad.evidence.context import Context
+from heptad.evidence.statuses import NAMED, UNSTATED, marks_in, match_status
 from heptad.files.headers import header_key
 
 _SEPARATORS = " \t,;|:\"'-–"
@@ -106,8 +106,6 @@ class LineReader:
     def _status(self, control: ControlId, rest: str) -> str | None:
         title = header_key(self._names.titles.get(str(control), ""))
         said = header_key(rest).removeprefix(title) + marks_in(rest)
-        if self._context.option != HAVE and says_no(said):
-            return UNMEANT
         return match_status(said) if said else NAMED
 
     def _is_tick(self, control: ControlId) -> bool:

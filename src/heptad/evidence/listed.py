@@ -5,9 +5,8 @@ from typing import Any
 
 from heptad.core.control_ids import match_control_id
 from heptad.core.errors import InputError
-from heptad.core.yes_no import match_yes_no
 from heptad.evidence.claims import Claim, with_status
-from heptad.evidence.context import HAVE, Context
+from heptad.evidence.context import Context
 from heptad.evidence.headings import heading_status
 from heptad.evidence.lines import LineReader
 from heptad.evidence.sheets.choosing import COLUMNS, claims_of
@@ -39,10 +38,8 @@ def listed_claims(file: InputFile, entries: Any, context: Context) -> list[Claim
         lists = (with_status(listed_claims(file, ids, context), [said]) for said, ids in groups)
         return [claim for each in lists for claim in each]
     if isinstance(entries, dict):
-        is_choice = context.option != HAVE and None not in map(match_yes_no, entries.values())
-        role = context.option if is_choice else "status"
         entries = [
-            {"control": control} | (said if isinstance(said, dict) else {role: said})
+            {"control": control} | (said if isinstance(said, dict) else {"status": said})
             for control, said in entries.items()
         ]
     if len(entries) > limits.ROWS:

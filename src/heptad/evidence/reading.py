@@ -72,7 +72,7 @@ def read_named(items: Iterable[str | InputFile], context: Context) -> Reading:
 
 
 def _meant(claims: list[Claim], context: Context) -> list[Claim]:
-    """Where all are marked no, as in a list of things to do, the mark tells none apart."""
+    """Where no box is ticked, as in a list of things to do, the boxes tell none apart."""
     kept = [each for each in claims if each.status != UNMEANT]
     if kept and (left := [str(each.control) for each in claims if each.status == UNMEANT]):
         context.notes.append(f"{context.option}: Left out, being {UNMEANT}: {listing(left, 8)}.")

@@ -16,7 +16,7 @@ UNSTATED = "without a status"
 NOT_IMPLEMENTED = "not implemented"
 NOT_APPLICABLE = "not applicable"
 WEAKNESS = "an open weakness"
-UNMEANT = "marked no"
+UNMEANT = "unticked"
 """In a list of controls to include or exclude."""
 ONLY_TESTED = "shown by a test alone"
 CLOSED = ("closed", "completed", "complete", "done", "resolved", "remediated", "falsepositive")
@@ -91,11 +91,6 @@ def match_status(text: str) -> str | None:
     if mark := mark.strip("[]") if words else mark:
         said.add(NOT_IMPLEMENTED if mark == "[]" else _MARKS.get(mark))
     return said.pop() if len(said) == 1 else None
-
-
-def says_no(text: str) -> bool:
-    """Whether it is a bare no, a cross or an empty box, and so may be about anything."""
-    return match_status(text) == NOT_IMPLEMENTED and header_key(text) in ("", *NO)
 
 
 def marks_in(text: str) -> str:

@@ -98,11 +98,12 @@ def _notes(sheet: Sheet, subheadings: list[str], blank: int) -> Iterator[str]:
         yield f"{table.place}: passed over {counted(blank, 'row')} with no control."
     yield from table.doubts("control")
     is_decided = sheet.has_verdicts if option == HAVE else deciding_column(sheet) is not None
-    if sheet.others and not is_decided:
+    unread = sorted({*sheet.others, *(at for at in sheet.statuses if any(sheet.cells(at)))})
+    if unread and not is_decided:
         if option != HAVE:
             check_no_ticks(sheet)
-        unread = (sheet.headers[at] or f"column {at + 1}" for at in sheet.others)
+        names = (sheet.headers[at] or f"column {at + 1}" for at in unread)
         yield (
             f"{table.place} has no column called {'status' if option == HAVE else option}, so "
-            f"every row counts. Not read: {listing(unread, most=4)}."
+            f"every row counts. Not read: {listing(names, most=4)}."
         )
