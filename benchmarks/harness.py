@@ -1,5 +1,6 @@
 """Timing whole commands, and reporting figures against their targets."""
 
+import compileall
 import os
 import platform
 import statistics
@@ -11,6 +12,8 @@ from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from heptad.files.resources import PACKAGE
 
 HEPTAD = (sys.executable, "-m", "heptad")
 PLAIN = (*HEPTAD, "recommend", "--preset", "enterprise")
@@ -33,7 +36,8 @@ class Usage:
 
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """Work in an empty folder, with an empty cache."""
+    """Work in an empty folder, with an empty cache, and with bytecode as an install has it."""
+    compileall.compile_dir(PACKAGE, quiet=1)
     with TemporaryDirectory() as folder, chdir(folder):
         os.environ["HEPTAD_CACHE"] = str(Path(folder) / "cache")
         os.environ.pop("HEPTAD_WORKSPACE", None)

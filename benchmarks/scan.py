@@ -47,7 +47,8 @@ def main() -> None:
             for count in (3, 10_000, 100_000):
                 with Path("scan").open("w", encoding="utf-8") as stream:
                     stream.writelines([opening, *map(finding, range(count)), ending])
-                used = usage((*HEPTAD, "assess", "scan"))
+                tries = (usage((*HEPTAD, "assess", "scan")) for _ in range(5))
+                used = sorted(tries, key=lambda each: each.seconds)[2]
                 seconds[count] = used.seconds
             report.figure(f"{name}: megabytes of file", Path("scan").stat().st_size / 2**20)
             report.figure(f"{name}: seconds", used.seconds, most=10)

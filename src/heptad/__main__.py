@@ -1,9 +1,11 @@
 """Starting the process: `heptad`, and `python -m heptad`."""
 
+import atexit
 import gc
 import io
 import os
 import sys
+from contextlib import suppress
 
 INTERRUPTED = 130
 
@@ -17,12 +19,24 @@ def main() -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Start-up makes many objects and no garbage, so the collector would only rescan them.
         gc.set_threshold(200_000)
+        statuses: list[int] = []
+        atexit.register(_leave_at_once, statuses)  # It is the first, and so runs last.
         from heptad.cli.main import run
 
-        sys.exit(run(sys.argv[1:]))
+        statuses.append(run(sys.argv[1:]))
+        sys.exit(statuses[0])
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         sys.exit(INTERRUPTED)
+
+
+def _leave_at_once(statuses: list[int]) -> None:
+    """Freeing a graph statement by statement can take half a second, and the system frees all."""
+    if statuses:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(statuses[0])
 
 
 def _leave_ascii() -> None:
