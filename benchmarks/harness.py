@@ -56,6 +56,12 @@ def usage(command: Sequence[str]) -> Usage:
     return Usage(*map(float, measured.split()))
 
 
+def median_usage(command: Sequence[str], repeats: int) -> Usage:
+    """Of the run that took the median time."""
+    runs = sorted((usage(command) for _ in range(repeats)), key=lambda each: each.seconds)
+    return runs[repeats // 2]
+
+
 def medians(*jobs: Callable[[], object], repeats: int = 9) -> list[float]:
     """The median seconds of each job. They take turns, so that noise falls on all alike."""
     times: list[list[float]] = [[] for _ in jobs]

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import PLAIN, Report, medians, scratch, usage
+from benchmarks.harness import PLAIN, Report, median_usage, medians, scratch, usage
 from benchmarks.learning import REQUIRED
 from heptad.core.dimensions import DIMENSIONS
 from heptad.core.settings import Constants, Settings
@@ -95,15 +95,15 @@ def main() -> None:
             enlarge(data, times)
             os.environ["HEPTAD_DATA"] = str(data)
             first = usage(PLAIN)
-            runs = sorted((usage(PLAIN) for _ in range(3)), key=lambda run: run.seconds)
+            later = median_usage(PLAIN, repeats=3)
             plan = json.loads(subprocess.check_output([*PLAIN, "--format", "json", "--no-save"]))
-            warm[times] = runs[1].seconds
+            warm[times] = later.seconds
             report.figure(f"{times}×: controls recommended", len(plan["controls"]))
             report.figure(f"{times}×: under share, seconds", usage(BY_SHARE).seconds)
             report.figure(f"{times}×: first run, seconds", first.seconds)
             report.figure(f"{times}×: first run, megabytes", first.megabytes, most=1000)
             report.figure(f"{times}×: warm, seconds", warm[times])
-            report.figure(f"{times}×: warm, megabytes", runs[1].megabytes, most=1000)
+            report.figure(f"{times}×: warm, megabytes", later.megabytes, most=1000)
         report.figure("10× / 1×, warm", warm[10] / warm[1], most=12)
         rounds = {times: round_cost(folder / f"data-{times}") for times in warm}
         for times, cost in rounds.items():

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.harness import HEPTAD, PLAIN, Report, run, scratch, usage
+from benchmarks.harness import HEPTAD, PLAIN, Report, median_usage, run, scratch
 from heptad.files.resources import SHIPPED_DATA
 from heptad.sources.facts import load_facts
 from tests.evidence import scans
@@ -47,8 +47,7 @@ def main() -> None:
             for count in (3, 10_000, 100_000):
                 with Path("scan").open("w", encoding="utf-8") as stream:
                     stream.writelines([opening, *map(finding, range(count)), ending])
-                tries = (usage((*HEPTAD, "assess", "scan")) for _ in range(5))
-                used = sorted(tries, key=lambda each: each.seconds)[2]
+                used = median_usage((*HEPTAD, "assess", "scan"), repeats=5)
                 seconds[count] = used.seconds
             report.figure(f"{name}: megabytes of file", Path("scan").stat().st_size / 2**20)
             report.figure(f"{name}: seconds", used.seconds, most=10)

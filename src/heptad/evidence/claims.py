@@ -52,6 +52,8 @@ def with_status(claims: list[Claim], statuses: list[str]) -> list[Claim]:
 
 def with_remark(claims: list[Claim], remark: str, names: ControlNames) -> list[Claim]:
     """What follows a # can lower a status, and never raises one. A title or a legend does not."""
+    if not remark:
+        return claims
     titles = " ".join(names.titles.get(str(each.control), "") for each in claims).lower()
     own = set(re.findall(r"\w+", titles))
     words = re.findall(r"\w+", remark.lower())

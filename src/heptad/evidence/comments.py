@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from heptad.core.control_ids import ControlId, match_control_id
@@ -23,12 +24,14 @@ _Entry = tuple[Any, list[Any]]
 
 def with_comments(file: InputFile, claims: list[Claim], context: Context) -> list[Claim]:
     """One beside an id or its status can lower that. One on a line alone heads the bare ids."""
-    lines, reader = file.text().split("\n"), LineReader(context)
+    if "#" not in (text := file.text()):
+        return claims
+    unnoted = replace(context, notes=[])  # Each name was read, and noted, once before.
+    lines, reader, headings = text.split("\n"), LineReader(unnoted), Headings(unnoted)
     bare = {each.control for each in claims if each.status == NAMED}
-    headings, notes = Headings(context), len(context.notes)
     said: dict[ControlId, list[str]] = defaultdict(list)
     start = 0
-    for node, scalars in _entries(yaml_nodes(file)) if "#" in "".join(lines) else ():
+    for node, scalars in _entries(yaml_nodes(file)):
         first = lines[node.start_mark.line]
         for at in range(start, node.start_mark.line) if bare else ():
             if title := _heading(lines, at, len(first) - len(first.lstrip()), reader):
@@ -41,7 +44,6 @@ def with_comments(file: InputFile, claims: list[Claim], context: Context) -> lis
             found += with_remark(named, remark, context.names)
         for each in (each for each in found if each.status != NAMED):
             said[each.control].append(each.status)
-    del context.notes[notes:]  # Each name was read, and noted, once before.
     return [new for claim in claims for new in with_status([claim], said[claim.control])]
 
 

@@ -54,7 +54,7 @@ def read_named(items: Iterable[str | InputFile], context: Context) -> Reading:
     claims: list[Claim] = []
     for item in items:
         if isinstance(item, str):
-            claims += _meant(_typed(item, context), context)
+            claims += _typed(item, context)
             continue
         with expecting(item, KINDS):
             content = read_content(item, context)

@@ -30,6 +30,7 @@ VERDICT_OF = {
     WEAKNESS: findings.WEAKNESS,
 }
 """Any other status says nothing either way."""
+LOWERING = frozenset(VERDICT_OF) - {IMPLEMENTED}
 
 TICKS, CROSSES = "✓✔✅☑", "✗✘✕✖❌☐"
 _MARKS = dict.fromkeys(TICKS, IMPLEMENTED) | dict.fromkeys(CROSSES, NOT_IMPLEMENTED)
@@ -147,7 +148,7 @@ def shortfall(text: str) -> str | None:
     ['planned', 'not implemented', None]
     """
     status = worded_status(_BEFORE_A_REMARK.split(text)[0])
-    return status if status in VERDICT_OF and status != IMPLEMENTED else None
+    return status if status in LOWERING else None
 
 
 def crossed(text: str) -> str:

@@ -36,6 +36,11 @@ def header_key(header: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
 
 
+def without_hint(header: str) -> str:
+    """What follows in brackets, as in "Cost (EUR)", is no part of the name."""
+    return re.sub(r"\s[(\[].*[)\]]$", "", header)
+
+
 def find_header(
     lines: Iterable[Line], columns: Columns, required: Collection[str]
 ) -> Header | None:
@@ -57,8 +62,7 @@ def _is_comment(cells: list[str]) -> bool:
 def _header(number: int, cells: list[str], columns: Columns) -> Header:
     places: dict[str, list[int]] = {}
     for at, cell in enumerate(cells):
-        # A unit in brackets, as in "Cost (EUR)", is no part of the name.
-        for key in {header_key(cell), header_key(re.sub(r"\s[(\[].*[)\]]$", "", cell))}:
+        for key in {header_key(cell), header_key(without_hint(cell))}:
             places.setdefault(key, []).append(at)
 
     candidates: dict[str, list[int]] = {}

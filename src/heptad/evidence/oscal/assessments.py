@@ -1,7 +1,9 @@
 """Assessment results, and plans of action and milestones."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from heptad.core.control_ids import ControlId
@@ -24,18 +26,26 @@ def result_claims(name: str, document: Any, context: Context) -> Iterator[Claim]
     latest: dict[ControlId, str | None] = {}
     for result in sorted(document["results"], key=lambda r: str(r.get("start")), reverse=True):
         date = day_of(result.get("end") or result.get("start"))
+        observed = cache(partial(_observations, result))
         for finding in result.get("findings", []):
             for claim in _finding(finding, date, context):
                 if latest.setdefault(claim.control, date) == date:
-                    yield _as_shown(claim, finding, result)
+                    yield _as_shown(claim, finding, observed())
         for risk in filter(_is_open, result.get("risks", [])):
             yield from _weaknesses(properties(risk, _CONTROL), date, context)
 
 
-def _as_shown(claim: Claim, finding: Any, result: Any) -> Claim:
+def _observations(result: Any) -> dict[str, list[Any]]:
+    by_uuid = defaultdict(list)
+    for each in result.get("observations", []):
+        by_uuid[each.get("uuid")].append(each)
+    return by_uuid
+
+
+def _as_shown(claim: Claim, finding: Any, observed: dict[str, list[Any]]) -> Claim:
     """Scanners write OSCAL too, and a pass never proves a control."""
     cited = {link["observation-uuid"] for link in finding.get("related-observations", [])}
-    observations = (each for each in result.get("observations", []) if each.get("uuid") in cited)
+    observations = (each for uuid in cited for each in observed.get(uuid, []))
     methods = {str(method).upper() for each in observations for method in each.get("methods", [])}
     is_a_check = methods and all(method.startswith("TEST") for method in methods)
     return (

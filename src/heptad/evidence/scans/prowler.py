@@ -30,11 +30,10 @@ def is_ocsf(record: Any) -> bool:
 
 
 def _check_of(record: Any) -> str:
-    paths = (("metadata", "event_code"), ("compliance", "control"))
-    of_version_3 = field(record, "finding") and text(
-        record, "metadata", "product", "feature", "uid"
-    )
-    return next(filter(None, (text(record, *path) for path in paths)), of_version_3 or "")
+    if check := text(record, "metadata", "event_code") or text(record, "compliance", "control"):
+        return check
+    is_of_version_3 = field(record, "finding")
+    return text(record, "metadata", "product", "feature", "uid") if is_of_version_3 else ""
 
 
 def read_ocsf(records: Iterable[Any]) -> Scan:
@@ -84,12 +83,13 @@ def read_csv(rows: Iterable[dict[str, str]]) -> Scan:
 
     def results() -> Iterator[Result]:
         rest = iter(rows)
-        for first in rest:
-            every = chain([first], rest)
-            if "requirementsid" in first:
-                yield from once_each((tuple(map(r.get, _OF_AN_ASSET)), _row(r)) for r in every)
-            else:
-                yield from map(_row, every)
+        if (first := next(rest, None)) is None:
+            return
+        every = chain([first], rest)
+        if "requirementsid" in first:
+            yield from once_each((tuple(map(r.get, _OF_AN_ASSET)), _row(r)) for r in every)
+        else:
+            yield from map(_row, every)
 
     return Scan(NAME, VERDICTS, results(), _REMEDY)
 

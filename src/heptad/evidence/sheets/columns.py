@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from heptad.core.findings import IMPLEMENTED
 from heptad.evidence.context import Context
@@ -16,7 +16,7 @@ from heptad.evidence.statuses import (
     worded_status,
 )
 from heptad.files.control_sheets import is_total
-from heptad.files.headers import header_key
+from heptad.files.headers import header_key, without_hint
 from heptad.files.rows import Row
 from heptad.files.tables import Table
 
@@ -56,7 +56,7 @@ _OUR_PLAN = frozenset({"rank", "summary", "reason", "needs"})
 
 def _key_of(header: str) -> str:
     """A hint in brackets is dropped, unless it makes the column one of another time."""
-    bare = re.sub(r"\s[(\[].*[)\]]$", "", header)
+    bare = without_hint(header)
     is_aim = re.search(r"target|desired|goal|previous", header[len(bare) :], re.IGNORECASE)
     return header_key(header if is_aim else bare)
 
@@ -147,7 +147,7 @@ class Sheet:
         )
 
     def _has_statuses(self, at: int) -> bool:
-        cells = list(map(self._spellings[at], self.cells(at)))
+        cells = list(map(self._spelling(at), self.cells(at)))
         return "status" in self._keys[at] or not cells or any(map(match_status, cells))
 
     @property
@@ -171,11 +171,11 @@ class Sheet:
 
     def status_text(self, row: Row, at: int) -> str:
         """A cell of a column of statuses, spelt out where only its column tells what it means."""
-        return self._spellings[at](row.at(at))
+        return self._spelling(at)(row.at(at))
 
     @cached_property
-    def _spellings(self) -> dict[int, Callable[[str], str]]:
-        return {at: spelling_of(name, list(self.cells(at))) for at, name in self.headers.items()}
+    def _spelling(self) -> Callable[[int], Callable[[str], str]]:
+        return cache(lambda at: spelling_of(self.headers[at], list(self.cells(at))))
 
     @cached_property
     def is_of_aims(self) -> bool:

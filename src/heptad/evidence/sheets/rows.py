@@ -86,8 +86,9 @@ def _as_seen(sheet: Sheet, row: Row, claims: list[Claim]) -> list[Claim]:
         return claims if not mark and is_meant(sheet, row) else []
     if has_unknown_enhancement(sheet, row):
         mark = mark or "in a row whose enhancement is not known"
-    counting = (NAMED, IMPLEMENTED, PARTIAL) if sheet.is_of_aims else (NAMED, IMPLEMENTED)
-    mark = "on a sheet of aims" if sheet.is_of_aims else mark
+    counting = {NAMED, IMPLEMENTED}
+    if sheet.is_of_aims:
+        mark, counting = "on a sheet of aims", counting | {PARTIAL}
     return [replace(c, status=mark) if mark and c.status in counting else c for c in claims]
 
 

@@ -6,9 +6,9 @@ from heptad.core.yes_no import match_yes_no
 from heptad.evidence.sheets.columns import Sheet
 from heptad.evidence.statuses import (
     CLOSED,
+    LOWERING,
     NOT_IMPLEMENTED,
     UNSTATED,
-    VERDICT_OF,
     WEAKNESS,
     is_blank,
     match_status,
@@ -58,7 +58,7 @@ def _lowered(sheet: Sheet, row: Row) -> list[str]:
         text = row.line[at] if at < len(row.line) else ""
         status = match_status(text) if takes_no and not text.isdigit() else worded_status(text)
         said.append(status or (shortfall(text) if takes_no else None))
-    return [status for status in said if status and status in VERDICT_OF.keys() - {IMPLEMENTED}]
+    return [status for status in said if status in LOWERING]
 
 
 def _has_weakness(sheet: Sheet, row: Row) -> bool:
